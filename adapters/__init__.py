@@ -1,0 +1,1 @@
+"""Everything that touches a database, a file, a terminal or a network."""

@@ -1,0 +1,1 @@
+"""The open book of record for financial indices."""

@@ -1,0 +1,1 @@
+"""The Article 8 package, notices and seals."""

@@ -1,0 +1,1 @@
+"""The calculation methods, and the pieces that they share."""

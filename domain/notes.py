@@ -1,0 +1,27 @@
+"""What a calculation has to say beside its levels. Both types are stored with each publication."""
+
+import datetime as dt
+from typing import Literal
+
+from msgspec import Struct
+
+
+class Note(Struct, frozen=True, omit_defaults=True):
+    """A fallback that was used, a day that has no level, or something that an operator should know."""
+
+    date: dt.date
+    type: Literal["fallback", "skipped", "warning"]
+    subject: str
+    """The instrument, pair or series; empty for the whole index."""
+    text: str
+    missing: bool = False
+    """An input for this day has not arrived. A close without `--through` does not end on such a day."""
+
+
+class Breach(Struct, frozen=True):
+    """A suspect move. The calculation goes on, but the close stops unless someone accepts the value."""
+
+    date: dt.date
+    subject: str
+    value: float
+    text: str

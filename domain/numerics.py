@@ -1,0 +1,20 @@
+"""Arithmetic that gives the same bits on every platform, wherever a run starts."""
+
+from decimal import Context, Decimal
+
+import numpy as np
+from numpy.typing import NDArray
+
+_WORKING = Context(prec=34)
+
+
+def ordered_sum(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Sum the last axis strictly from left to right. `np.sum` pairs its terms by the array's shape."""
+    if values.shape[-1] == 0:
+        return np.zeros(values.shape[:-1])
+    return np.add.accumulate(values, axis=-1)[..., -1]
+
+
+def ln(value: float) -> float:
+    """The natural logarithm, free of the platform's maths library."""
+    return float(_WORKING.ln(Decimal(value)))

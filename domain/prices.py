@@ -1,0 +1,155 @@
+"""The prices in force, held by day in columns and handed to methods as arrays."""
+
+import datetime as dt
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import lru_cache
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from indexledger.domain.facts import Price
+
+_NAMES = msgspec.json.Decoder(tuple[str, ...])
+_FLOATS = msgspec.json.Decoder(list[float | None])
+_DECIMALS = msgspec.json.Decoder(list[Decimal | None])
+_ENCODER = msgspec.json.Encoder(decimal_format="number")
+
+
+@lru_cache(maxsize=256)
+def decode_names(literal: bytes) -> tuple[str, ...]:
+    """Most days repeat the day before's instruments, and then share one tuple."""
+    return _NAMES.decode(literal)
+
+
+class PriceDay:
+    """One day's prices. The numbers stay JSON text until they are wanted, as floats or as exact decimals."""
+
+    __slots__ = ("_asks", "_floats", "_prices", "date", "instruments", "versions")
+
+    def __init__(
+        self,
+        date: dt.date,
+        instruments: tuple[str, ...],
+        prices: bytes | msgspec.Raw,
+        asks: bytes | msgspec.Raw | None,
+        versions: int | tuple[int, ...],
+    ) -> None:
+        self.date = date
+        self.instruments = instruments
+        self.versions = versions
+        """The event that recorded the prices: one for all, or one for each."""
+        self._prices = prices
+        self._asks = asks
+        self._floats: dict[bool, NDArray[np.float64]] = {}
+
+    @classmethod
+    def of(cls, date: dt.date, entries: Iterable[tuple[Price, int]]) -> "PriceDay":
+        ordered = sorted(entries, key=lambda entry: entry[0].instrument)
+        asks = [price.ask for price, _ in ordered]
+        return cls(
+            date,
+            tuple(price.instrument for price, _ in ordered),
+            _ENCODER.encode([price.price for price, _ in ordered]),
+            _ENCODER.encode(asks) if any(ask is not None for ask in asks) else None,
+            tuple(version for _, version in ordered),
+        )
+
+    def floats(self, *, ask: bool = False) -> NDArray[np.float64]:
+        if ask not in self._floats:
+            literal = self._asks if ask else self._prices
+            count = len(self.instruments)
+            self._floats[ask] = (
+                np.fromiter(_FLOATS.decode(literal), np.float64, count) if literal else np.full(count, np.nan)
+            )
+        return self._floats[ask]
+
+    def entries(self) -> dict[str, tuple[Price, int]]:
+        """Each instrument's exact price, with the version of the event that recorded it."""
+        count = len(self.instruments)
+        asks = _DECIMALS.decode(self._asks) if self._asks else [None] * count
+        versions = (self.versions,) * count if isinstance(self.versions, int) else self.versions
+        columns = zip(self.instruments, _DECIMALS.decode(self._prices), asks, versions, strict=True)
+        return {
+            name: (Price(self.date, name, price, ask), version)
+            for name, price, ask, version in columns
+            if price is not None
+        }
+
+
+@dataclass(frozen=True)
+class PriceWindow:
+    """`values[row, column]` is the price of `instruments[column]` on `days[row]`, or NaN if it has none."""
+
+    days: list[dt.date]
+    instruments: tuple[str, ...]
+    values: NDArray[np.float64]
+
+
+class Prices:
+    """Every day that has a price, whether or not it is a calculation day."""
+
+    def __init__(self, by_day: dict[dt.date, PriceDay]) -> None:
+        self.by_day = by_day
+        self.days = sorted(by_day)
+
+    def between(self, first: dt.date, last: dt.date) -> list[dt.date]:
+        return self.days[bisect_left(self.days, first) : bisect_right(self.days, last)]
+
+    def instruments(self, first: dt.date, last: dt.date) -> tuple[str, ...]:
+        """Everything priced from `first` to `last`, sorted."""
+        lists = {id(names := self.by_day[day].instruments): names for day in self.between(first, last)}
+        return tuple(sorted(set().union(*lists.values())))
+
+    def window(
+        self, first: dt.date, last: dt.date, instruments: Sequence[str] | None = None, *, ask: bool = False
+    ) -> PriceWindow:
+        """A new array for the priced days from `first` to `last`, both included."""
+        days = self.between(first, last)
+        wanted = self.instruments(first, last) if instruments is None else tuple(instruments)
+        values = np.full((len(days), len(wanted)), np.nan)
+        column_of = {name: column for column, name in enumerate(wanted)}
+        names: tuple[str, ...] | None = None
+        same = False
+        source = target = np.empty(0, np.intp)
+        for row, day in enumerate(days):
+            priced = self.by_day[day]
+            if priced.instruments is not names:
+                names = priced.instruments
+                if not (same := names == wanted):
+                    columns = np.fromiter((column_of.get(name, -1) for name in names), np.intp, len(names))
+                    source = np.flatnonzero(columns >= 0)
+                    target = columns[source]
+            if same:
+                values[row] = priced.floats(ask=ask)
+            elif len(source):
+                values[row, target] = priced.floats(ask=ask)[source]
+        return PriceWindow(days, wanted, values)
+
+    def latest(
+        self, day: dt.date, instruments: Collection[str] | None = None, *, ask: bool = False
+    ) -> dict[str, tuple[dt.date, float]]:
+        """The date and value of each instrument's latest price on or before `day`. Unpriced ones are absent."""
+        wanted = None if instruments is None else set(instruments)
+        found: dict[str, tuple[dt.date, float]] = {}
+        seen: tuple[str, ...] | None = None
+        for row in range(bisect_right(self.days, day) - 1, -1, -1):
+            priced = self.by_day[self.days[row]]
+            if priced.instruments is seen and not ask:
+                continue
+            seen = priced.instruments
+            new = set(seen).difference(found)
+            if new := new if wanted is None else new & wanted:
+                for name, value in zip(seen, priced.floats(ask=ask).tolist(), strict=True):
+                    if name in new and value == value:
+                        found[name] = (priced.date, value)
+            if wanted is not None and len(found) == len(wanted):
+                break
+        return found
+
+    def __iter__(self) -> Iterator[Price]:
+        for day in self.days:
+            yield from (price for price, _ in self.by_day[day].entries().values())

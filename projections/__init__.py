@@ -1,0 +1,1 @@
+"""Pure folds over an index's events."""
