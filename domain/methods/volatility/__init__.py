@@ -1,1 +1,40 @@
-"""The volatility method."""
+"""A volatility target: a basket of funds, held with the exposure that would have given a target volatility."""
+
+import datetime as dt
+
+from indexledger.domain.calendars import ONE_DAY
+from indexledger.domain.definitions import Definition
+from indexledger.domain.facts import Price, Rate
+from indexledger.domain.market import Market
+from indexledger.domain.methods.contract import Method, Rebalance
+from indexledger.domain.methods.volatility.basket import Basket
+from indexledger.domain.methods.volatility.calculation import calculate
+from indexledger.domain.methods.volatility.settings import VolatilitySettings, check
+from indexledger.domain.methods.volatility.step import State
+
+
+def schedule(
+    definition: Definition, settings: VolatilitySettings, market: Market, first: dt.date, last: dt.date
+) -> list[Rebalance]:
+    """Every calculation day, with the day whose volatility sets its exposure.
+
+    After the last day that has all its NAVs, each open day is expected to be a calculation day.
+    """
+    basket, lag = Basket(definition, settings, market), settings.volatility_lag
+    known = max((day for day, _ in basket.days_before(dt.date.max, 1)), default=dt.date.min)
+    earliest = basket.calendar.shift(first, -lag)
+    earliest = min([earliest, *(day for day, _ in basket.days_before(first, lag))])
+    days = [day for day, navs in basket.open_days(earliest, last) if day > known or not basket.missing(navs)]
+    after = max(first - ONE_DAY, definition.start_date)
+    return [Rebalance(*pair) for pair in zip(days, days[lag:], strict=False) if pair[1] > after]
+
+
+METHOD = Method(
+    settings=VolatilitySettings,
+    state=State,
+    inputs=(Price.kind, Rate.kind),
+    calculate=calculate,
+    schedule=schedule,
+    check=check,
+    named=lambda settings: (*settings.funds, settings.rate),
+)
