@@ -1,1 +1,18 @@
-"""The equity method."""
+"""A basket of shares: level = sum of shares x price x fx, less a decrement, kept whole through corporate actions."""
+
+from indexledger.domain.methods.contract import Method
+from indexledger.domain.methods.equity.basket import EquityState
+from indexledger.domain.methods.equity.calculation import calculate
+from indexledger.domain.methods.equity.schedule import rebalances
+from indexledger.domain.methods.equity.settings import EquitySettings, calendars, check
+
+METHOD = Method(
+    settings=EquitySettings,
+    state=EquityState,
+    inputs=("prices", "members", "actions", "instruments", "fx", "tax"),
+    calculate=calculate,
+    schedule=rebalances,
+    check=check,
+    calendars=calendars,
+    has_currency_weights=True,
+)

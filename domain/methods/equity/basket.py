@@ -1,0 +1,77 @@
+"""What the index holds at a close, and what a later run needs to carry on from there."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from msgspec import Struct
+from numpy.typing import NDArray
+
+from indexledger.domain.facts import Action
+from indexledger.domain.methods.equity.actions import EXITS
+
+Floats = NDArray[np.float64]
+Ordinals = NDArray[np.int32]
+"""Dates, as `date.toordinal()` gives them."""
+
+
+class Line(NamedTuple):
+    """One member of a basket."""
+
+    shares: float
+    price: float
+    priced_on: int
+    currency: str
+
+
+@dataclass(frozen=True)
+class Basket:
+    """Members in the order of their names, which is also the order in which their values are summed."""
+
+    day: dt.date
+    names: tuple[str, ...]
+    shares: Floats
+    prices: Floats
+    """Carried where the day had none, and then adjusted for the actions since."""
+    priced_on: Ordinals
+    currencies: tuple[str, ...]
+    status: dict[str, Action] = field(default_factory=dict)
+    """The event behind each member that is frozen, is insolvent, or was spun off and has not traded yet."""
+
+    @classmethod
+    def of(cls, day: dt.date, lines: Mapping[str, Line], status: Mapping[str, Action]) -> "Basket":
+        names = tuple(sorted(lines))
+        shares, prices, priced_on, currencies = zip(*map(lines.__getitem__, names), strict=True) if names else [()] * 4
+        kept = {name: status[name] for name in sorted(status) if name in lines}
+        return cls(day, names, np.array(shares), np.array(prices), np.array(priced_on, np.int32), currencies, kept)
+
+    @cached_property
+    def columns(self) -> dict[str, int]:
+        return dict(zip(self.names, range(len(self.names)), strict=True))
+
+    def lines(self) -> dict[str, Line]:
+        lines = map(Line, self.shares.tolist(), self.prices.tolist(), self.priced_on.tolist(), self.currencies)
+        return dict(zip(self.names, lines, strict=True))
+
+    def frozen(self) -> dict[str, Action]:
+        return {name: event for name, event in self.status.items() if event.type in EXITS}
+
+    def token(self) -> tuple[tuple[str, ...], bytes]:
+        return self.names, self.shares.tobytes()
+
+
+class EquityState(Struct, frozen=True):
+    day: dt.date
+    """The last calculation day."""
+    lines: dict[str, Line]
+    status: dict[str, Action]
+    listed_on: dt.date
+    """The date of the members list that was last put into effect."""
+    children: dict[str, Action]
+    """The spin-offs that the index received."""
+    reads_from: dt.date
+    earlier_actions: list[Action]
+    """Those before `reads_from` that still matter."""
