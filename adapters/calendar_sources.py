@@ -4,7 +4,7 @@ import datetime as dt
 from functools import lru_cache
 from importlib.metadata import version
 
-from indexledger.domain.calendars import CalendarSpan
+from indexledger.domain.calendars import WEEKDAYS, CalendarSpan
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.suggestions import suggestion
 
@@ -15,6 +15,17 @@ _HOLIDAYS_MARKETS = {"SIFMA": "XSIF", "TARGET2": "XECB"}
 def read_calendar(name: str, first: dt.date, last: dt.date) -> CalendarSpan | None:
     """As much of `first` to `last` as the library knows; None if it knows none of it."""
     return _from_holidays(name, first, last) if name in _HOLIDAYS_MARKETS else _from_exchanges(name, first, last)
+
+
+def require_known_calendar(name: str) -> None:
+    if name in (WEEKDAYS, *_HOLIDAYS_MARKETS):
+        return
+    import exchange_calendars
+
+    if name not in (known := exchange_calendars.get_calendar_names()):
+        hint = suggestion(name, [*known, *_HOLIDAYS_MARKETS, WEEKDAYS])
+        hint = hint or "Use an exchange's MIC such as XETR, or SIFMA, TARGET2 or WEEKDAYS."
+        raise InvalidInputError(f"'{name}' is not a known calendar. {hint}")
 
 
 def _from_holidays(name: str, first: dt.date, last: dt.date) -> CalendarSpan | None:
@@ -39,11 +50,7 @@ def _from_exchanges(name: str, first: dt.date, last: dt.date) -> CalendarSpan | 
     import exchange_calendars
     from exchange_calendars.calendar_utils import _default_calendar_factories as factories
 
-    known = exchange_calendars.get_calendar_names()
-    if name not in known:
-        hint = suggestion(name, [*known, *_HOLIDAYS_MARKETS, "WEEKDAYS"])
-        hint = hint or "Use an exchange's MIC such as XETR, or SIFMA, TARGET2 or WEEKDAYS."
-        raise InvalidInputError(f"'{name}' is not a known calendar. {hint}")
+    require_known_calendar(name)
     # The bounds are class methods, and the library has no public way to the class but building a calendar.
     factory = factories[exchange_calendars.resolve_alias(name)]
     if (earliest := factory.bound_min()) is not None:

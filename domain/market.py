@@ -3,12 +3,12 @@
 import datetime as dt
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from indexledger.domain.calendars import Calendar, CalendarSpan
-from indexledger.domain.facts import Decision, Fact, Holiday, Key, Price
+from indexledger.domain.facts import Decision, Fact, Holiday, Key, Price, day_of
 from indexledger.domain.prices import PriceDay, Prices
 
 F = TypeVar("F", bound=Fact)
@@ -70,6 +70,17 @@ class Market:
         if Holiday.kind not in added:
             market._calendars = self._calendars
         return market
+
+    def without(self, kind: str, keys: Collection[Key]) -> "Market":
+        """Another market in which these keys have no fact."""
+        if kind != Price.kind:
+            kept = {key: fact for key, fact in self._facts.get(kind, {}).items() if key not in keys}
+            return Market({**self._facts, kind: kept}, self._price_days, self._spans)
+        names: dict[dt.date, list[str]] = defaultdict(list)
+        for key in keys:
+            names[day_of(key)].append(key[1])
+        days = self._price_days | {day: PriceDay.merged(day, [self._price_days[day], *names[day]]) for day in names}
+        return Market(self._facts, {day: priced for day, priced in days.items() if priced.instruments}, self._spans)
 
     @cached_property
     def prices(self) -> Prices:

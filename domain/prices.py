@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
+from itertools import repeat
 
 import msgspec
 import numpy as np
@@ -23,6 +24,10 @@ _ENCODER = msgspec.json.Encoder(decimal_format="number")
 def decode_names(literal: bytes) -> tuple[str, ...]:
     """Most days repeat the day before's instruments, and then share one tuple."""
     return _NAMES.decode(literal)
+
+
+def _literals(array: bytes | msgspec.Raw) -> list[bytes]:
+    return bytes(array)[1:-1].split(b",")
 
 
 class PriceDay:
@@ -58,6 +63,38 @@ class PriceDay:
             tuple(version for _, version in ordered),
         )
 
+    @classmethod
+    def merged(cls, date: dt.date, layers: Sequence["PriceDay | str"]) -> "PriceDay":
+        """Later deliveries replace earlier ones, and a bare name withdraws that instrument's price."""
+        entries: dict[str, tuple[bytes, bytes, int]] = {}
+        for layer in layers:
+            if isinstance(layer, str):
+                entries.pop(layer, None)
+            else:
+                asks = _literals(layer._asks) if layer._asks else repeat(b"null")
+                values = zip(_literals(layer._prices), asks, layer._each_version(), strict=False)
+                entries.update(zip(layer.instruments, values, strict=True))
+        names = sorted(entries)
+        prices, quoted, versions = zip(*map(entries.__getitem__, names), strict=True) if names else ((), (), ())
+        return cls(
+            date,
+            decode_names(_ENCODER.encode(names)),
+            b"[%b]" % b",".join(prices),
+            b"[%b]" % b",".join(quoted) if quoted.count(b"null") < len(quoted) else None,
+            versions,
+        )
+
+    def repeats(self, instruments: Sequence[str], prices: Sequence[str], asks: Sequence[str | None] | None) -> bool:
+        """Whether these are the day's prices, letter for letter."""
+        if self.instruments != tuple(instruments) or bytes(self._prices) != f"[{','.join(prices)}]".encode():
+            return False
+        if not self._asks:
+            return not any(asks or ())
+        return _literals(self._asks) == [(ask or "null").encode() for ask in asks or ()]
+
+    def _each_version(self) -> tuple[int, ...]:
+        return (self.versions,) * len(self.instruments) if isinstance(self.versions, int) else self.versions
+
     def floats(self, *, ask: bool = False) -> NDArray[np.float64]:
         if ask not in self._floats:
             literal = self._asks if ask else self._prices
@@ -69,10 +106,8 @@ class PriceDay:
 
     def entries(self) -> dict[str, tuple[Price, int]]:
         """Each instrument's exact price, with the version of the event that recorded it."""
-        count = len(self.instruments)
-        asks = _DECIMALS.decode(self._asks) if self._asks else [None] * count
-        versions = (self.versions,) * count if isinstance(self.versions, int) else self.versions
-        columns = zip(self.instruments, _DECIMALS.decode(self._prices), asks, versions, strict=True)
+        asks = _DECIMALS.decode(self._asks) if self._asks else [None] * len(self.instruments)
+        columns = zip(self.instruments, _DECIMALS.decode(self._prices), asks, self._each_version(), strict=True)
         return {
             name: (Price(self.date, name, price, ask), version)
             for name, price, ask, version in columns

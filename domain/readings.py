@@ -1,7 +1,8 @@
 """What a reader understood from one file, before the ledger judges it."""
 
 import datetime as dt
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
@@ -21,6 +22,24 @@ class PriceColumn:
     asks: list[str | None] | None = None
     lines: Sequence[int] = ()
     """The row of the file that each price came from, counted from 1."""
+
+    @classmethod
+    def of(cls, prices: Sequence[Price]) -> "PriceColumn":
+        """From one day's prices, sorted by instrument."""
+        asks = [None if price.ask is None else str(price.ask) for price in prices]
+        return cls(prices[0].date, [price.instrument for price in prices], [str(p.price) for p in prices], asks)
+
+    def only(self, instruments: Collection[str]) -> "PriceColumn":
+        """Costs in line with `instruments`, so that many small indices can each take a part of one large file."""
+        found = ((bisect_left(self.instruments, name), name) for name in instruments)
+        rows = sorted(row for row, name in found if self.instruments[row : row + 1] == [name])
+        return PriceColumn(
+            self.date,
+            [self.instruments[row] for row in rows],
+            [self.prices[row] for row in rows],
+            None if self.asks is None else [self.asks[row] for row in rows],
+            [self.lines[row] for row in rows] if len(self.lines) else (),
+        )
 
     def facts(self) -> Iterator[Price]:
         asks = self.asks or [None] * len(self.prices)

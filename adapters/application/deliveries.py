@@ -1,0 +1,56 @@
+"""What importing, withdrawing and proposing share: which index gets which part of a file, and its delivery event."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from indexledger.adapters.application.command import Command
+from indexledger.adapters.application.resuming import resume
+from indexledger.adapters.calendar_sources import require_known_calendar
+from indexledger.domain.errors import NotFoundError
+from indexledger.domain.events import DeliveryReceived
+from indexledger.domain.facts import Fx, Holiday
+from indexledger.domain.index import Index
+from indexledger.domain.people import checked_text
+from indexledger.domain.readings import Reading
+from indexledger.projections.needs import known_names, needed_part, reads, require_shareable
+
+Targets = Sequence[str] | None
+"""Index ids, or None for every index that needs the file."""
+
+
+def recipients(command: Command, ids: Targets, readings: Sequence[Reading]) -> list[tuple[Index, Sequence[Reading]]]:
+    """One named index gets whole files. Among several, each gets the rows that it needs."""
+    kind = readings[0].kind
+    if ids is not None and len(ids) == 1:
+        index = command.index(ids[0])
+        index.require_editable(kind)
+        named = {fact.calendar for reading in readings for fact in reading.facts if isinstance(fact, Holiday)}
+        for name in sorted(named - {span.name for span in index.calendars}):
+            require_known_calendar(name)
+        return [(index, readings)]
+    require_shareable(kind)
+    found = list(_needed_parts(command, command.catalogue() if ids is None else dict.fromkeys(ids), readings))
+    if left_out := [id for id in ids or () if id not in {index.id for index, _ in found}]:
+        raise NotFoundError(f"Nothing in these {kind} is known to {', '.join(left_out)}.")
+    if not found:
+        raise NotFoundError(f"No index needs any of these {kind}. Import its members first, or name the index.")
+    return found
+
+
+def receive(command: Command, index: Index, reading: Reading, source: str | None) -> int:
+    """Record the delivery, and return the version that its facts name as their origin."""
+    file = command.keep(reading.file, reading.content)
+    source = None if source is None else checked_text(source, "The source")
+    return index.append(command.by, DeliveryReceived(reading.kind, file, reading.how, source, tuple(reading.warnings)))
+
+
+def _needed_parts(
+    command: Command, ids: Iterable[str], readings: Sequence[Reading]
+) -> Iterator[tuple[Index, Sequence[Reading]]]:
+    kind = readings[0].kind
+    for index in map(command.index, ids):
+        if reads(index, kind):
+            # A hedge needs the rates of its underlying's currencies before it has copied any weights.
+            sources = [command.index(id)] if (id := index.definition.underlying) and kind == Fx.kind else []
+            names = known_names(index, [resume(command, one).market for one in (index, *sources)])
+            if parts := [part for reading in readings if (part := needed_part(reading, names))]:
+                yield index, parts

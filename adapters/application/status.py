@@ -1,0 +1,111 @@
+"""Each index at a glance: its last close, what is missing, and what waits for whom."""
+
+import datetime as dt
+from decimal import Decimal
+
+from msgspec import Struct
+
+from indexledger.adapters.application.closing import Closing
+from indexledger.adapters.application.command import Command
+from indexledger.adapters.application.snapshot import Snapshot
+from indexledger.domain.calculation import method_of
+from indexledger.domain.errors import LedgerError, StoppedError
+from indexledger.domain.index import Index
+from indexledger.domain.notes import Note
+from indexledger.projections.wording import counted, some
+
+# Long enough to hold two levels across a run of disrupted days.
+_RECENT = dt.timedelta(days=45)
+
+
+class IndexStatus(Struct, frozen=True):
+    index: str
+    name: str
+    currency: str
+    last_close: dt.date | None
+    level: Decimal | None
+    change_percent: float | None
+    terminated_on: dt.date | None
+    missing: list[str]
+    """What stands between the index and its next close."""
+    waiting: list[str]
+    """What someone has to do."""
+
+
+def status(snapshot: Snapshot, id: str | None = None) -> list[IndexStatus]:
+    return [_status(Command(snapshot), one) for one in (snapshot.catalogue if id is None else [id])]
+
+
+def _status(command: Command, id: str) -> IndexStatus:
+    index = command.index(id)
+    since = (index.last_published or dt.date.max) - _RECENT
+    recent = [r for r in command.publications(index, since).current() if r.date >= since][-2:]
+    before, last = [r.unrounded for r in recent] if len(recent) == 2 else (None, None)
+    missing, ready = _next_close(command, index)
+    definition = index.definition
+    return IndexStatus(
+        id,
+        definition.name,
+        definition.currency,
+        last_close=recent[-1].date if recent else None,
+        level=recent[-1].level if recent else None,
+        change_percent=round((last / before - 1) * 100, 4) if last and before else None,
+        terminated_on=index.terminated_on,
+        missing=missing,
+        waiting=[*ready, *_due(index, command.today(index))],
+    )
+
+
+def _next_close(command: Command, index: Index) -> tuple[list[str], list[str]]:
+    """What a close would lack, and what it would publish. Nothing is committed."""
+    if index.terminated_on is not None and index.has_published(index.terminated_on):
+        return [], []
+    try:
+        closing = Closing(command, index)
+        plan = closing.plan(None)
+        if breaches := plan.calculation.breaches:
+            return [f"The close stops at {breach.date}: {breach.text}" for breach in breaches], []
+        if days := list(plan.calculation.levels):
+            ready = f"An operator can close {counted(len(days), 'day')}, through {days[-1]}."
+            return [*_gaps(plan.waiting), *_warnings(plan.calculation.notes, days[-1])], [ready]
+        last = command.publications(index, index.last_published or dt.date.max).events[-1:]
+        notes = [note for event in last for note in event.data.notes]
+        return [*(_gaps(plan.waiting) or _not_arrived(closing)), *_warnings(notes, index.last_published)], []
+    except StoppedError as error:
+        return [f"The close stops at {error.day}: {problem}" for problem in error.problems] or [error.message], []
+    except LedgerError as error:
+        return [error.message], []
+
+
+def _not_arrived(closing: Closing) -> list[str]:
+    index, market = closing.index, closing.resumed.market
+    today = min(closing.command.today(index), index.terminated_on or dt.date.max)
+    days = market.calendar(index.version_on(closing.first).definition.calendar).between(closing.first, today)
+    if not days:
+        return []
+    what = f"level of {closing.source.id}" if closing.source else method_of(index.definition)[0].inputs[0]
+    behind = f", {counted(len(days), 'calculation day')} so far" if len(days) > 1 else ""
+    return [f"No {what} for {days[0]} yet{behind}."]
+
+
+def _gaps(notes: list[Note]) -> list[str]:
+    first = [note for note in notes if note.date == notes[0].date]
+    if len(first) > 1 and all(note.subject for note in first):
+        return [f"{first[0].date} waits for {some([note.subject for note in first])}."]
+    return [f"{note.date}: {note.text}." for note in first]
+
+
+def _warnings(notes: list[Note], day: dt.date | None) -> list[str]:
+    return [f"{note.text}." for note in notes if note.type == "warning" and note.date == day]
+
+
+def _due(index: Index, today: dt.date) -> list[str]:
+    due = [
+        f"{id} ({proposal.proposed.data.type}) waits for someone other than {proposal.proposed.by.name} to approve it."
+        for id, proposal in index.proposals.items()
+        if proposal.status == "open"
+    ]
+    due += [f"Complaint {id} of {index.records[id].data.date} waits for its outcome." for id in index.open_complaints()]
+    if index.terminated_on is None and index.review_due() < today:
+        due.append(f"The yearly methodology review was due on {index.review_due()}.")
+    return due

@@ -1,0 +1,56 @@
+"""Verifying a ledger's streams. Nothing here trusts saved state."""
+
+from collections.abc import Callable, Collection
+from concurrent.futures import ThreadPoolExecutor
+
+from indexledger.adapters.application.snapshot import Snapshot
+from indexledger.adapters.store import commits, documents
+from indexledger.domain import chain
+from indexledger.domain.chain import Link
+from indexledger.domain.events import DocumentErased
+from indexledger.projections.verdicts import Verdict, verdict_on
+
+
+def streams_to_verify(snapshot: Snapshot, id: str | None) -> list[str]:
+    """Those in the events as well as those in the commit log, so that neither can hide one."""
+    with snapshot.database.reading() as connection:
+        logged = commits.streams(connection, position=snapshot.position)
+        stored = snapshot.recorder.streams() if id is None or id not in logged else []
+        unlogged = set(stored) - set(commits.streams(connection)) if stored else set()
+    streams = sorted({*logged, *unlogged})
+    if id is not None and id not in streams:
+        raise snapshot.unknown_index(id)
+    return [stream for stream in streams if id in (None, stream.partition("/")[0])]
+
+
+def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
+    # The log is read last, so it covers every link that was read, even while others write.
+    links = snapshot.recorder.links(stream)
+    with snapshot.database.reading() as connection:
+        log = commits.of_stream(connection, stream)
+    later = [commit for commit in log if commit.position > snapshot.position]
+    if later:
+        log = log[: -len(later)]
+        links = [link for link in links if not (log[-1].version if log else 0) < link.version <= later[-1].version]
+
+    def intact(hashes: Collection[str]) -> set[str]:
+        with snapshot.database.reading() as connection:
+            found = {digest for digest, _ in documents.fetch(connection, hashes)}
+        return found if len(found) == len(hashes) else found | _erased_since(snapshot, stream)
+
+    # Unpacking and hashing release the interpreter's lock, so the documents are checked beside the replay.
+    with ThreadPoolExecutor(1) as pool:
+
+        def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
+            return pool.submit(intact, hashes).result
+
+        return verdict_on(stream, links, log, snapshot.events, start)
+
+
+def _erased_since(snapshot: Snapshot, stream: str) -> set[str]:
+    """An erasure is the one later event that an earlier position has to know of."""
+    links: list[Link] = snapshot.recorder.links_of_topics(
+        stream, [DocumentErased.TOPIC], after=snapshot.version(stream), last=commits.NEWEST
+    )
+    bodies = (chain.decode(stream, link).data for link in links)
+    return {body.sha256 for body in bodies if isinstance(body, DocumentErased)}

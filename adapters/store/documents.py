@@ -1,0 +1,40 @@
+"""Original files and other documents, compressed, beside the chain and keyed by their hash."""
+
+import zlib
+from collections.abc import Collection, Iterator, Mapping
+from hashlib import sha256
+from itertools import islice
+
+from sqlalchemy import Connection, select
+
+from indexledger.adapters.store.schema import documents
+
+_HASHES_IN_A_QUERY = 500
+
+
+def pack(content: bytes) -> bytes:
+    return zlib.compress(content, level=1)
+
+
+def put(connection: Connection, packed: Mapping[str, bytes]) -> None:
+    """A document that is there already is kept once."""
+    for digest, content in packed.items():
+        if connection.scalar(select(documents.c.sha256).where(documents.c.sha256 == digest)) is None:
+            connection.execute(documents.insert(), {"sha256": digest, "content": content})
+
+
+def fetch(connection: Connection, hashes: Collection[str]) -> Iterator[tuple[str, bytes]]:
+    """The documents that are present and intact."""
+    remaining = iter(hashes)
+    while batch := list(islice(remaining, _HASHES_IN_A_QUERY)):
+        for digest, packed in connection.execute(select(documents).where(documents.c.sha256.in_(batch))):
+            try:
+                content = zlib.decompress(packed)
+            except (zlib.error, TypeError):
+                continue
+            if sha256(content).hexdigest() == digest:
+                yield digest, content
+
+
+def erase(connection: Connection, digest: str) -> None:
+    connection.execute(documents.delete().where(documents.c.sha256 == digest))

@@ -1,0 +1,116 @@
+"""The event store: the library's recorder and mapper, with the chain's columns and bulk reads in SQLAlchemy Core."""
+
+import datetime as dt
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Any, cast
+
+from eventsourcing.domain import DomainEventProtocol
+from eventsourcing.persistence import Mapper, StoredEvent
+from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
+from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, select
+from sqlalchemy.orm import sessionmaker
+
+from indexledger.adapters.store.database import Database
+from indexledger.adapters.store.schema import EVENTS_TABLE, Datastore, events
+from indexledger.domain import chain
+from indexledger.domain.chain import Link
+from indexledger.domain.events import Body, Event
+
+_stream, _version = events.c.originator_id, events.c.originator_version
+
+
+def _links(*conditions: ColumnElement[bool]) -> Select[Any]:
+    columns = (_version, events.c.topic, events.c.state, events.c.hash, events.c.needed_until)
+    return select(*columns).where(_stream == bindparam("stream"), *conditions)
+
+
+# "+ 0" keeps the planner off the index by version, which would walk the whole stream.
+_up_to = _version + 0 <= bindparam("last")
+_of_topics = events.c.topic.in_(bindparam("topics", expanding=True))
+_BY_VERSION = _links(_version > bindparam("after"), _version <= bindparam("last")).order_by(_version)
+_BY_TOPIC = _links(_of_topics, _version + 0 > bindparam("after"), _up_to)
+_BY_DATE = _links(events.c.needed_until >= bindparam("since"), _up_to)
+_LATEST = _links(events.c.topic == bindparam("topic"), _version <= bindparam("last")).order_by(_version.desc()).limit(1)
+_ANY_VERSION = 2**62
+
+
+@dataclass(frozen=True)
+class ChainedEvent(StoredEvent):
+    hash: str
+    needed_until: str | None
+
+
+class ChainMapper(Mapper[str]):
+    def __init__(self) -> None:
+        """The chain fixes the encoding, so there is no transcoder, compressor or cipher to choose."""
+
+    def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
+        event = cast(Event[Body], domain_event)
+        return ChainedEvent(event.stream, *chain.encode(event))
+
+    def to_domain_event(self, stored_event: StoredEvent) -> Event[Body]:
+        stored = cast(ChainedEvent, stored_event)
+        link = Link(stored.originator_version, stored.topic, stored.state, stored.hash, stored.needed_until)
+        return chain.decode(str(stored.originator_id), link)
+
+
+class ChainRecorder(SQLAlchemyApplicationRecorder):
+    """Writes join the command's own transaction. The library's has a path that hides a failed SQLite commit."""
+
+    def __init__(self, database: Database) -> None:
+        super().__init__(Datastore(session_maker=sessionmaker(database.engine)), events_table_name=EVENTS_TABLE)
+        self._database = database
+
+    def insert_events(self, stored_events: Sequence[StoredEvent], **kwargs: Any) -> None:
+        connection: Connection = kwargs["connection"]
+        connection.execute(events.insert(), [vars(stored) for stored in stored_events])
+
+    def select_events(
+        self,
+        originator_id: Any,
+        gt: int | None = None,
+        lte: int | None = None,
+        desc: bool = False,
+        limit: int | None = None,
+    ) -> list[StoredEvent]:
+        links = self.links(originator_id, after=gt or 0, last=lte)
+        return [ChainedEvent(originator_id, *link) for link in links[:: -1 if desc else 1][:limit]]
+
+    def links(self, stream: str, *, after: int = -_ANY_VERSION, last: int | None = None) -> list[Link]:
+        return self._fetch(_BY_VERSION, stream=stream, after=after, last=_ANY_VERSION if last is None else last)
+
+    def links_of_topics(self, stream: str, topics: Collection[str], *, after: int = 0, last: int) -> list[Link]:
+        return sorted(self._fetch(_BY_TOPIC, stream=stream, topics=list(topics), after=after, last=last))
+
+    def links_needed_from(self, stream: str, since: dt.date, *, last: int) -> list[Link]:
+        return sorted(self._fetch(_BY_DATE, stream=stream, since=chain.lookup_key(since), last=last))
+
+    def latest_link(self, stream: str, topic: str, *, last: int) -> list[Link]:
+        return self._fetch(_LATEST, stream=stream, topic=topic, last=last)
+
+    def across_streams(self, topic: str, holding: bytes = b"") -> list[tuple[str, Link]]:
+        """Every event of a topic, or those whose bytes hold `holding`."""
+        columns = (_stream, _version, events.c.topic, events.c.state, events.c.hash, events.c.needed_until)
+        with self._database.reading() as connection:
+            rows = connection.execute(select(*columns).where(events.c.topic == topic).order_by(_stream, _version))
+            links = ((row[0], _link(*row[1:])) for row in rows)
+            return [(stream, link) for stream, link in links if holding in link.state]
+
+    def streams(self, topic: str | None = None) -> list[str]:
+        """Those that have any event, or one with `topic`."""
+        query = select(_stream).distinct().order_by(_stream)
+        with self._database.reading() as connection:
+            return list(connection.scalars(query if topic is None else query.where(events.c.topic == topic)))
+
+    def count(self, connection: Connection, topic: str) -> int:
+        return connection.scalar(select(func.count()).where(events.c.topic == topic)) or 0
+
+    def _fetch(self, query: Select[Any], **parameters: object) -> list[Link]:
+        with self._database.reading() as connection:
+            return [_link(*row) for row in connection.execute(query, parameters).all()]
+
+
+def _link(version: int, topic: str, state: bytes | str, hash: str, needed_until: str | None) -> Link:
+    # SQLite keeps whatever type it is given, so an edit by hand can leave text where bytes were.
+    return Link(version, topic, state if isinstance(state, bytes) else str(state).encode(), hash, needed_until)

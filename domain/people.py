@@ -1,0 +1,47 @@
+"""Who acts, and how the ledger knows."""
+
+import unicodedata
+from typing import Literal
+
+from msgspec import Struct
+
+from indexledger.domain.errors import InvalidInputError
+
+_LONGEST_NAME = 200
+_LONGEST_TEXT = 20_000
+
+
+class Actor(Struct, frozen=True, omit_defaults=True):
+    name: str
+    identity: Literal["declared", "authenticated"]
+    os_user: str
+    role: str | None = None
+    """The server's role for an authenticated person."""
+
+
+def same_person(one: str, other: str) -> bool:
+    """Letter case, spacing and invisible characters do not make a second person."""
+    return _folded(one) == _folded(other)
+
+
+def checked_name(name: str) -> str:
+    name = " ".join(name.split())
+    if not _folded(name) or len(name) > _LONGEST_NAME or any(unicodedata.category(c) in ("Cc", "Cs") for c in name):
+        raise InvalidInputError(f"A person's name must have 1 to {_LONGEST_NAME} printable characters, not {name!r}.")
+    return name
+
+
+def checked_text(text: str | None, what: str = "A reason") -> str:
+    """Free text for the permanent record. It is kept as written."""
+    if text is None or not text.strip():
+        raise InvalidInputError(f"{what} is needed, and cannot be empty.")
+    if len(text) > _LONGEST_TEXT:
+        raise InvalidInputError(f"{what} may have {_LONGEST_TEXT} characters. File longer text as a document.")
+    if any(c == "\0" or unicodedata.category(c) == "Cs" for c in text):
+        raise InvalidInputError(f"{what} holds bytes that are not text. Check the terminal's encoding.")
+    return text
+
+
+def _folded(name: str) -> str:
+    plain = unicodedata.normalize("NFKC", name).casefold()
+    return "".join(c for c in plain if not c.isspace() and unicodedata.category(c) != "Cf")

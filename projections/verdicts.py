@@ -1,0 +1,66 @@
+"""The verdict on one stream, whether its links come from a ledger or from a package."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+
+from msgspec import Struct
+
+from indexledger.domain.chain import Commit, Link
+from indexledger.domain.errors import UnsupportedError
+from indexledger.domain.events import Body, Document, DocumentErased, Event, documents_of
+from indexledger.projections.integrity import check_chain, check_commits, name_of
+from indexledger.projections.verification import Streams, verify_index
+
+_MOST_PROBLEMS = 50
+
+IntactDocuments = Callable[[Collection[str]], Callable[[], Collection[str]]]
+"""Starts checking the documents with these hashes. Calling the result gives those that are intact."""
+
+
+class Verdict(Struct, frozen=True):
+    """`status` is "ok", "failed", or "cannot verify" where a newer release is needed."""
+
+    stream: str
+    status: str
+    events: int
+    levels: int
+    problems: list[str]
+    head: str
+
+
+def verdict_on(
+    stream: str, links: Sequence[Link], commits: Sequence[Commit] | None, streams: Streams, intact: IntactDocuments
+) -> Verdict:
+    """A package has no commit log, and passes None."""
+    head, levels = links[-1].hash if links else "", 0
+    try:
+        events, problems = check_chain(stream, links)
+        if not problems:
+            problems = [] if commits is None else check_commits(stream, events, commits)
+            kept = kept_documents(events)
+            found = intact(kept)
+            if events:
+                levels, faults = verify_index(events, streams)
+                problems += faults
+            problems += _lost(stream, kept, found())
+    except UnsupportedError as error:
+        return Verdict(stream, "cannot verify", len(links), 0, [error.message], head)
+    if len(problems) > _MOST_PROBLEMS:
+        problems[_MOST_PROBLEMS:] = [f"There are {len(problems) - _MOST_PROBLEMS:,} more findings."]
+    return Verdict(stream, "failed" if problems else "ok", len(links), levels, problems, head)
+
+
+def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, Event[Body]]]:
+    """By hash, each document that the events name and have not erased, with the last event that names it."""
+    kept = {}
+    for event in events:
+        for document in documents_of(event.data):
+            kept[document.sha256] = (document, event)
+        if isinstance(event.data, DocumentErased):
+            kept.pop(event.data.sha256, None)
+    return kept
+
+
+def _lost(stream: str, kept: dict[str, tuple[Document, Event[Body]]], intact: Collection[str]) -> Iterator[str]:
+    for digest, (document, event) in kept.items():
+        if digest not in intact:
+            yield f"{name_of(stream, event.version, event.data.topic)} names {document.name}, which is missing or altered."
