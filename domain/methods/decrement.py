@@ -4,6 +4,7 @@ Each day on which the underlying has a level is a calculation day, so it can sit
 """
 
 import datetime as dt
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -119,28 +120,27 @@ def calculate(task: Task[DecrementSettings, Close]) -> Run[Close]:
     first = (task.after or definition.start_date) + ONE_DAY
     levels: dict[dt.date, float] = {}
     breaches: list[Breach] = []
+    moves: list[tuple[dt.date, Hashable]] = []
     close, step = task.state, None
     if close is None:
         if (start := series.on(definition.start_date)) is None:
             raise stopped(definition.start_date, [no_start_level(settings, definition.start_date)])
         close = Close(start.date, definition.start_level, level_of(start))
         levels[close.day] = close.level
-    # The start date's level says nothing of how many units it bought.
-    opening = [(day, close.underlying) for day in levels]
+        # Later holdings follow from the levels, but the start level does not say how many units it bought.
+        moves.append((close.day, close.underlying))
     for fact in series.between(first, task.through):
         step = step_from(close, settings, fact.date, level_of(fact))
         breaches += underlying_breaches(definition.guards, settings, fact.date, step.close.underlying, close.underlying)
         close = step.close
         levels[close.day] = close.level
     notes = [
-        Note(day, "skipped", settings.underlying_name, "No level: the underlying has none", missing=True)
+        Note(day, "skipped", Underlying.kind, "No level: the underlying has none", missing=True)
         for day in task.market.calendar(definition.calendar).between(first, task.through)
         if day not in levels
     ]
     last_day = DecrementDay(definition, settings, close, step) if levels else None
-    return Run(
-        list(levels), list(levels.values()), close, task.through + ONE_DAY, last_day, notes, breaches, [*opening]
-    )
+    return Run(list(levels), list(levels.values()), close, task.through + ONE_DAY, last_day, notes, breaches, moves)
 
 
 def check(_: Definition, settings: DecrementSettings) -> list[str]:

@@ -2,27 +2,30 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
 
 from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.facts import Action
 from indexledger.domain.market import Series
 from indexledger.domain.methods.equity.actions import EVENTS, EXITS
+from indexledger.domain.methods.equity.basket import Basket
 from indexledger.domain.prices import Prices
 
 
 class ActionBook:
     """The actions that an index takes notice of, oldest first."""
 
-    def __init__(self, actions: list[Action]) -> None:
+    def __init__(self, actions: list[Action], readmitted: Mapping[str, dt.date]) -> None:
+        self._readmitted = readmitted
         self.all = Series(actions)
         self.events = Series([action for action in actions if action.type in EVENTS])
         self._arrivals: dict[str, list[Action]] = defaultdict(list)
         self._renames: dict[str, list[Action]] = defaultdict(list)
-        self._hits: dict[str, Action] = {}
+        self._hits: dict[str, list[Action]] = defaultdict(list)
         for event in self.events.facts:
             if event.type in EXITS or event.type == "insolvency":
-                self._hits.setdefault(event.instrument, event)
+                self._hits[event.instrument].append(event)
             elif event.other:
                 self._arrivals[event.other].append(event)
                 if event.type == "rename":
@@ -58,17 +61,24 @@ class ActionBook:
         return renames
 
     def hit(self, name: str, day: dt.date) -> Action | None:
-        """An extraordinary event or insolvency by `day`, under this identifier or a former one."""
-        for known_as, until in [(name, day), *((r.instrument, r.ex_date) for r in self.lineage(name, day))]:
-            if (event := self._hits.get(known_as)) and event.ex_date <= until:
+        """An extraordinary event or insolvency by `day`, under the identifier that the instrument had then."""
+        readmitted = self._readmitted.get(name, dt.date.max)
+        forgiven_before = readmitted if readmitted <= day else dt.date.min
+        for rename in [*self.lineage(name, day), None]:
+            first = max(forgiven_before, rename.ex_date if rename else dt.date.min)
+            if event := next((event for event in self._hits.get(name, ()) if first <= event.ex_date <= day), None):
                 return event
+            if rename:
+                name, day = rename.instrument, rename.ex_date
         return None
 
-    def still_needed(self, prices: Prices, before: dt.date) -> list[Action]:
-        """Of the actions before a date: every event, and whatever still adjusts an instrument's latest price."""
+    def still_needed(self, prices: Prices, before: dt.date, held: Basket) -> list[Action]:
+        """Of the actions before a date: every event, and whatever still adjusts a latest or a frozen price."""
         day = before - ONE_DAY
         actions = self.all.between(dt.date.min, day)
         names = {action.instrument for action in actions if action.type not in EVENTS}
         latest = prices.latest(day, names) if names else {}
         priced_on = dict.fromkeys(self._arrivals, dt.date.min) | {name: date for name, (date, _) in latest.items()}
+        for name in held.frozen():
+            priced_on[name] = dt.date.fromordinal(min(held.priced_on.item(held.columns[name]), day.toordinal()))
         return [a for a in actions if a.type in EVENTS or a.ex_date > priced_on.get(a.instrument, dt.date.max)]

@@ -4,17 +4,13 @@ from collections.abc import Iterator
 
 from indexledger.domain.facts import Action
 from indexledger.domain.methods.equity.actions import DIVIDENDS, EXITS, Step, Withholding, describe
-
-
-def number(value: float) -> str:
-    """Fifteen digits redo a level far beyond any published decimal, and hide the noise of binary fractions."""
-    return f"{value:.15g}"
+from indexledger.domain.methods.figures import figure
 
 
 def step_lines(step: Step) -> Iterator[str]:
     action = step.actions[0]
-    q, shares, value = number(step.q), number(step.shares), number(step.value)
-    q_after, shares_after = number(step.q_after), number(step.shares_after)
+    q, shares, value = figure(step.q), figure(step.shares), figure(step.value)
+    q_after, shares_after = figure(step.q_after), figure(step.shares_after)
     yield f"The {' and the '.join(map(describe, step.actions))}, with previous close q = {q}:"
     if action.type in DIVIDENDS:
         pairs = list(zip(step.actions, step.taxes, strict=True))
@@ -50,11 +46,11 @@ def event_line(event: Action) -> str:
 
 
 def _net(dividend: Action, tax: Withholding) -> str:
-    return f"{dividend.amount} x (1 - {number(tax.percent / 100)})"
+    return f"{dividend.amount} x (1 - {figure(tax.percent / 100)})"
 
 
 def _tax_source(tax: Withholding) -> str:
     if not tax.country:
         return "No tax is withheld in this index."
     source = f"the tax input of {tax.fact.date}" if tax.fact else "the definition"
-    return f"Tax in {tax.country} is {number(tax.percent)}%, from {source}."
+    return f"Tax in {tax.country} is {figure(tax.percent)}%, from {source}."

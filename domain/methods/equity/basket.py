@@ -1,7 +1,7 @@
 """What the index holds at a close, and what a later run needs to carry on from there."""
 
 import datetime as dt
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -55,6 +55,11 @@ class Basket:
     def lines(self) -> dict[str, Line]:
         lines = map(Line, self.shares.tolist(), self.prices.tolist(), self.priced_on.tolist(), self.currencies)
         return dict(zip(self.names, lines, strict=True))
+
+    def without(self, names: Container[str]) -> "Basket":
+        return Basket.of(
+            self.day, {name: line for name, line in self.lines().items() if name not in names}, self.status
+        )
 
     def frozen(self) -> dict[str, Action]:
         return {name: event for name, event in self.status.items() if event.type in EXITS}

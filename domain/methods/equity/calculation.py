@@ -86,7 +86,7 @@ class _Fold:
         if before and not task.amended and reads_from <= before.reads_from:
             reads_from, earlier = before.reads_from, before.earlier_actions
         else:
-            earlier = context.book.still_needed(task.market.prices, reads_from)
+            earlier = context.book.still_needed(task.market.prices, reads_from, basket)
         listed_on = self.listed_on or basket.day
         children = dict(context.children)
         state = EquityState(basket.day, basket.lines(), basket.status, listed_on, children, reads_from, earlier)

@@ -11,6 +11,7 @@ from indexledger.domain.errors import stopped
 from indexledger.domain.facts import Members
 from indexledger.domain.methods.equity.basket import Basket, Floats
 from indexledger.domain.methods.equity.context import Context, last_rates
+from indexledger.domain.methods.equity.guards import is_exempt
 from indexledger.domain.methods.equity.quotes import quotes
 from indexledger.domain.methods.equity.selection import Selection, select
 from indexledger.domain.methods.equity.stretch import Stretch, next_stretch
@@ -48,6 +49,8 @@ def compose(
     """provisional shares = weight x level / (price x fx) on `fixed_on`; shares = provisional x level / their value."""
     selection = select(context, listed, fixed_on, day)
     names = tuple(sorted(selection.weights))
+    if held and (readmitted := {n for n, event in held.status.items() if n in selection.weights and is_exempt(event)}):
+        held = held.without(readmitted)
     start = _closes(context, names, day, held) if fixed_on == day else quotes(context, names, fixed_on)
     fixed = _priced(context, _without_unpriced(context, start, day))
     context.problems.raise_first(day)
@@ -105,15 +108,15 @@ def _without_unpriced(context: Context, basket: Basket, day: dt.date) -> Basket:
     """A listed instrument needs a price, unless a listed parent spins it off after the weights are fixed."""
     if (basket.prices > 0).all():
         return basket
-    lines = basket.lines()
-    priced = {name: line for name, line in lines.items() if line.price > 0}
-    for name in lines.keys() - priced.keys():
+    unpriced = {name for name, line in basket.lines().items() if not line.price > 0}
+    priced = basket.without(unpriced)
+    for name in unpriced:
         spin_off = context.book.arrival(name, day, "spin_off")
-        if not (spin_off and spin_off.ex_date > basket.day and spin_off.instrument in priced):
+        if not (spin_off and spin_off.ex_date > basket.day and spin_off.instrument in priced.columns):
             which = "" if basket.day == day else "the selection day "
             problem = f"No price of {name} on or before {which}{basket.day}. Import one, or correct the members list."
             context.problems.add(stopped(day, [problem]))
-    return Basket.of(basket.day, priced, basket.status)
+    return priced
 
 
 def _follow_actions(context: Context, fixed: Basket, day: dt.date) -> list[Stretch]:
@@ -122,7 +125,7 @@ def _follow_actions(context: Context, fixed: Basket, day: dt.date) -> list[Stret
     touched = {name for action in actions for name in (action.instrument, action.other)}
     if touched.isdisjoint(fixed.names):
         return []
-    basket = Basket.of(fixed.day, {name: line for name, line in fixed.lines().items() if name in touched}, fixed.status)
+    basket = fixed.without(fixed.columns.keys() - touched)
     days = context.calendar.between(fixed.day + ONE_DAY, day)
     stretches = []
     while days:

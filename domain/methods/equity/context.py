@@ -52,6 +52,7 @@ class Context:
         self.problems = Problems()
         self.children = dict(task.state.children) if task.state else {}
         self._instruments = self.market.by_name(Instrument)
+        self._taxes = self.market.by_name(Tax)
         recorded = self.market.all(Action)
         if task.state is None or task.amended:
             actions = recorded.between(dt.date.min, task.through)
@@ -59,7 +60,7 @@ class Context:
             actions = task.state.earlier_actions + recorded.between(task.state.reads_from, task.through)
         if self.settings.return_type == "price":
             actions = [action for action in actions if action.type != "dividend"]
-        self.book = ActionBook(actions)
+        self.book = ActionBook(actions, self.settings.readmitted)
 
     def reference(self, name: str, day: dt.date) -> Instrument | None:
         series = self._instruments.get((name,))
@@ -96,7 +97,7 @@ class Context:
         if country is None:
             advice = "Import its country as instruments."
             raise stopped(day, [f"The {describe(dividend)} cannot be taxed, as the payer has no country. {advice}"])
-        if fact := self.market.series(Tax, country).latest(dividend.ex_date):
+        if (rates := self._taxes.get((country,))) and (fact := rates.latest(dividend.ex_date)):
             return Withholding(float(fact.rate), country, fact)
         if country not in self.settings.tax_percent:
             raise stopped(day, [f"No tax rate for {country}, which the {describe(dividend)} needs. Import it as tax."])
@@ -118,7 +119,7 @@ class Context:
         return float(price * rates[0] / rates[1])
 
     def _country(self, name: str, day: dt.date) -> str | None:
-        for known_as, on in self.relatives(name, day):
+        for known_as, on in self.relatives(name, day) if name in self.book.eventful else [(name, day)]:
             if (row := self.reference(known_as, on)) and row.country:
                 return row.country
             if _ISIN.fullmatch(known_as):

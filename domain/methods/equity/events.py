@@ -23,6 +23,8 @@ class Opening:
     events: list[Action] = field(default_factory=list)
     restated: dict[str, Line] = field(default_factory=dict)
     """Members whose currency changes, as they were before."""
+    former: dict[str, Action] = field(default_factory=dict)
+    """The rename behind each new identifier. Prices from before its ex-date stand under the old one."""
 
 
 @dataclass(frozen=True)
@@ -87,7 +89,10 @@ def open_day(context: Context, basket: Basket, day: dt.date) -> Opening:
             restated[name] = line
             price = context.restated(line.price, line.currency, currency, day)
             lines[name] = line._replace(price=price, currency=currency)
-    return Opening(Basket.of(basket.day, lines, status), renamed, exits, applied, restated)
+    stayed = basket.columns.keys() - renamed.keys()
+    moved = [event for event in applied if event.type == "rename" and event.instrument in basket.columns]
+    former = {renamed[event.instrument]: event for event in moved if renamed[event.instrument] not in stayed}
+    return Opening(Basket.of(basket.day, lines, status), renamed, exits, applied, restated, former)
 
 
 def remove_frozen(basket: Basket, rates: Floats, level: float, opening: Opening) -> Removal:
@@ -101,7 +106,7 @@ def remove_frozen(basket: Basket, rates: Floats, level: float, opening: Opening)
             exchange = Exchange(event, acquirer, lines[name].shares, lines[name].shares * new / old)
             lines[acquirer] = lines[acquirer]._replace(shares=lines[acquirer].shares + exchange.received)
             exchanges.append(exchange)
-    rest = Basket.of(basket.day, {name: line for name, line in lines.items() if name not in leavers}, basket.status)
+    rest = Basket.of(basket.day, lines, basket.status).without(leavers)
     rates = rates[[basket.columns[name] for name in rest.names]]
     value = float(ordered_sum(rest.shares * rest.prices * rates))
     if value <= 0:
@@ -114,7 +119,7 @@ def remove_frozen(basket: Basket, rates: Floats, level: float, opening: Opening)
 def _renames(events: list[Action], basket: Basket, day: dt.date) -> dict[str, str]:
     """Each member's identifier at the end of the day. Two members may swap theirs."""
     renames = {event.instrument: event for event in events if event.type == "rename"}
-    renamed = {}
+    renamed: dict[str, str] = {}
     for name in sorted(renames.keys() & basket.columns.keys()):
         chain = [name, other_of(renames[name], day)]
         while chain[-1] in renames and chain[-1] not in basket.columns and chain[-1] not in chain[:-1]:

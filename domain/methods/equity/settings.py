@@ -1,11 +1,13 @@
 """The `[method]` table of an equity index."""
 
+import datetime as dt
 import re
 from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
 from indexledger.domain.definitions import Definition, MethodSettings, Settings
+from indexledger.domain.methods.day_basis import DayCount
 
 Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday"]
 
@@ -26,7 +28,7 @@ class Schedule(Settings, frozen=True, kw_only=True):
 class EquitySettings(MethodSettings, frozen=True, kw_only=True):
     return_type: Literal["price", "net", "gross"] = "price"
     decrement_percent: Annotated[float, Meta(ge=0, lt=100)] = 0
-    decrement_day_basis: Literal[360, 365] = 365
+    decrement_day_count: DayCount = "ACT/365"
     weighting: Literal["equal", "supplied"] = "supplied"
     weight_fixing: Literal["selection", "adjustment"] = "adjustment"
     extraordinary: Literal["freeze", "remove"] = "freeze"
@@ -34,6 +36,8 @@ class EquitySettings(MethodSettings, frozen=True, kw_only=True):
     """Warn while the index has fewer members."""
     tax_percent: dict[str, Annotated[float, Meta(ge=0, le=100)]] = field(default_factory=dict)
     """Withholding tax by country, until a `tax` input overrides it."""
+    readmitted: dict[str, dt.date] = field(default_factory=dict)
+    """Instruments that may be listed again from a date, after an extraordinary event or insolvency before it."""
     schedule: Schedule = field(default_factory=Schedule)
 
 

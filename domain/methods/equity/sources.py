@@ -3,7 +3,9 @@
 import datetime as dt
 from collections.abc import Iterable
 
+from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.facts import Action, Decision, Fact, Price
+from indexledger.domain.market import Market
 from indexledger.domain.methods.contract import Used
 from indexledger.domain.methods.equity.actions import EVENTS, Step
 from indexledger.domain.methods.equity.basket import Basket
@@ -26,14 +28,12 @@ class Sources:
             self._uses.setdefault((fact.kind, fact.key), {})[use] = None
 
     def add_basket(self, basket: Basket, conversions: dict[str, Conversion], purpose: str) -> None:
+        frozen = basket.frozen()
         for name, line in basket.lines().items():
-            status = basket.status.get(name)
-            self.add(status, f"sets how {name} is priced")
-            frozen = basket.frozen().get(name)
-            until = self._context.calendar.on_or_after(frozen.ex_date) if frozen else basket.day
+            self.add(basket.status.get(name), f"sets how {name} is priced")
+            until = self._context.calendar.on_or_after(frozen[name].ex_date) if name in frozen else basket.day
             if line.price:
-                owner = price_date(basket, name) is not None
-                self.add_price(name, line.priced_on, basket.day, until, f"price of {name} {purpose}" if owner else "")
+                self.add_price(name, line.priced_on, basket.day, until, f"price of {name} {purpose}")
             self._add_reference(name, basket.day, f"currency of {name}", "currency")
         for currency, found in conversions.items():
             self.add(found.fixings[-1], f"converts {currency} {purpose}")
@@ -41,18 +41,17 @@ class Sources:
     def add_price(self, name: str, ordinal: int, day: dt.date, adjusted_until: dt.date, use: str) -> None:
         """The price, which may stand under a former identifier, and the actions that adjusted it since."""
         market, book, priced_on = self._context.market, self._context.book, dt.date.fromordinal(ordinal)
-        renames = book.lineage(name, day)
+        renames = [rename for rename in book.lineage(name, day) if rename.ex_date > priced_on]
         names = [name, *(rename.instrument for rename in renames)]
-        on_record = market.prices.by_day[priced_on].instruments if priced_on in market.prices.by_day else ()
-        place = sum(rename.ex_date > priced_on for rename in renames)
-        place = next((p for p in (place, *range(len(names))) if names[p] in on_record), place)
-        if decision := market.series(Decision, "price", names[place]).on(priced_on):
+        spin_off = book.arrival(names[-1], day, "spin_off")
+        if spin_off and spin_off.ex_date == priced_on + ONE_DAY and not _has_price(market, names[-1], priced_on):
+            self.add(spin_off, use)
+        elif decision := market.series(Decision, "price", names[-1]).on(priced_on):
             self.add(decision, use)
-        elif use and names[place] in on_record:
-            self._uses.setdefault((Price.kind, (str(priced_on), names[place])), {})[use] = None
-        for rename in renames[:place]:
-            self.add(rename, f"links {name} to its former identifier")
-        for known_as in names[: place + 1]:
+        else:
+            self._uses.setdefault((Price.kind, (str(priced_on), names[-1])), {})[use] = None
+        self.add_actions(renames, f"links {name} to its former identifier")
+        for known_as in names:
             for action in book.of(known_as, priced_on, adjusted_until):
                 if action.type == "spin_off" or action.type not in EVENTS:
                     self.add(action, f"adjusts the carried price of {name}")
@@ -71,6 +70,10 @@ class Sources:
     def _add_reference(self, name: str, day: dt.date, use: str, column: str) -> None:
         rows = (self._context.reference(*relative) for relative in self._context.relatives(name, day))
         self.add(next((row for row in rows if row and getattr(row, column)), None), use)
+
+
+def _has_price(market: Market, name: str, day: dt.date) -> bool:
+    return day in market.prices.by_day and name in market.prices.by_day[day].instruments
 
 
 def price_date(basket: Basket, name: str) -> dt.date | None:

@@ -12,6 +12,7 @@ import numpy as np
 from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts import Action
+from indexledger.domain.methods.day_basis import DAYS_A_YEAR
 from indexledger.domain.methods.equity.actions import EXITS, Step, apply
 from indexledger.domain.methods.equity.basket import Basket, Floats, Ordinals
 from indexledger.domain.methods.equity.context import Context
@@ -20,6 +21,8 @@ from indexledger.domain.methods.equity.quotes import adjusted
 
 # Arrays of this many days stay in the processor's cache. Where a stretch ends changes no bit.
 _LONGEST = 128
+# With more members than this, a call for each day is faster than accumulating down each column.
+_WIDE = 200
 
 
 class Adjustment(NamedTuple):
@@ -70,8 +73,9 @@ def next_stretch(context: Context, basket: Basket, days: list[dt.date], decremen
             days, opening = days[:1], open_day(context, basket, days[0])
     basket = opening.basket
     ordinals = np.array([basket.day.toordinal(), *map(dt.date.toordinal, days)], np.int32)
-    decrements = 1 - decrement_percent / 100 * (ordinals[1:] - ordinals[:-1]) / context.settings.decrement_day_basis
-    grid = _PriceGrid(context, basket, days, ordinals)
+    basis = DAYS_A_YEAR[context.settings.decrement_day_count]
+    decrements = 1 - decrement_percent / 100 * (ordinals[1:] - ordinals[:-1]) / basis
+    grid = _PriceGrid(context, opening, days, ordinals)
     shares = np.empty((len(ordinals), len(basket.names)))
     shares[0] = basket.shares
     adjustments: list[Adjustment] = []
@@ -87,8 +91,12 @@ def next_stretch(context: Context, basket: Basket, days: list[dt.date], decremen
 class _PriceGrid:
     """The latest price and its date, on each calculation day and on each other day that has prices."""
 
-    def __init__(self, context: Context, basket: Basket, days: list[dt.date], ordinals: Ordinals) -> None:
+    def __init__(self, context: Context, opening: Opening, days: list[dt.date], ordinals: Ordinals) -> None:
+        basket = opening.basket
         window = context.market.prices.window(basket.day + ONE_DAY, days[-1], basket.names)
+        for name, rename in opening.former.items():
+            before = context.market.prices.window(basket.day + ONE_DAY, rename.ex_date - ONE_DAY, [rename.instrument])
+            window.values[: len(before.days), basket.columns[name]] = before.values[:, 0]
         self.rows: list[int] | range
         if window.days == days:
             self.days, self.rows = [basket.day, *days], range(len(ordinals))
@@ -156,10 +164,11 @@ def _actions_by_row(context: Context, opening: Opening, days: list[dt.date]) -> 
 
 def _decrement(shares: Floats, factors: Floats) -> None:
     """Fill the rows after the first. Each rounds from the one before, as it would if the run had stopped there."""
-    if len(factors) == 1:
-        np.multiply(shares[0], factors[0], out=shares[1])
-    elif (factors == 1).all():
+    if len(factors) > 1 and (factors == 1).all():
         shares[1:] = shares[0]
+    elif len(factors) == 1 or shares.shape[1] > _WIDE:
+        for before, after, factor in zip(shares, shares[1:], factors, strict=False):
+            np.multiply(before, factor, after)
     else:
         shares[1:] = factors[:, None]
         np.multiply.accumulate(shares, out=shares)

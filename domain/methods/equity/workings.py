@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.facts import Cell
 from indexledger.domain.methods.contract import Workings
+from indexledger.domain.methods.day_basis import DAYS_A_YEAR
 from indexledger.domain.methods.equity.actions import describe
-from indexledger.domain.methods.equity.arithmetic import event_line, number, step_lines
+from indexledger.domain.methods.equity.arithmetic import event_line, step_lines
 from indexledger.domain.methods.equity.close import Close
 from indexledger.domain.methods.equity.composition import Composition, Priced
 from indexledger.domain.methods.equity.context import Context, last_rates
@@ -15,6 +16,7 @@ from indexledger.domain.methods.equity.events import Removal
 from indexledger.domain.methods.equity.sources import Sources, price_date
 from indexledger.domain.methods.equity.stretch import Stretch
 from indexledger.domain.methods.equity.valuation import Valuation
+from indexledger.domain.methods.figures import figure
 from indexledger.domain.notes import Note
 from indexledger.domain.tables import Table
 
@@ -28,7 +30,7 @@ def workings(context: Context, close: Close, notes: list[Note]) -> Workings:
     if close.valuation:
         page.add_level(close.valuation)
     else:
-        page.steps.append(f"On the start date, level = start_level = {number(close.level)}")
+        page.steps.append(f"On the start date, level = start_level = {figure(close.level)}")
     page.steps += [f"Fallback: {note.text}." for note in notes if note.type == "fallback"]
     if close.removal:
         page.add_removal(close.removal)
@@ -50,11 +52,11 @@ class _Page:
         priced = Priced(basket, valuation.conversions, last_rates(valuation.conversions, basket.currencies))
         self.sources.add_basket(basket, valuation.conversions, "in the level")
         if settings.decrement_percent:
-            before, basis = dt.date.fromordinal(stretch.ordinals.item(-2)), settings.decrement_day_basis
+            before, basis = dt.date.fromordinal(stretch.ordinals.item(-2)), DAYS_A_YEAR[settings.decrement_day_count]
             self.steps += [
                 f"Before any action, shares = previous_shares x decrement, for the calendar days since {before}:",
-                f"  decrement = 1 - rate x days / {basis} = 1 - {number(settings.decrement_percent / 100)} x "
-                f"{(self.day - before).days} / {basis} = {number(stretch.decrements[-1])}",
+                f"  decrement = 1 - rate x days / {basis} = 1 - {figure(settings.decrement_percent / 100)} x "
+                f"{(self.day - before).days} / {basis} = {figure(stretch.decrements[-1])}",
             ]
         self._add_actions(stretch, self.day, "applied to the shares")
         self._add_rates(priced)
@@ -65,10 +67,10 @@ class _Page:
         self.tables.append(Table(header, rows, "Members that made the level"))
         if len(rows) <= _MOST_TERMS:
             terms = zip(basket.shares, basket.prices, priced.rates, strict=True)
-            total = " + ".join(" x ".join(map(number, term)) for term in terms)
+            total = " + ".join(" x ".join(map(figure, term)) for term in terms)
         else:
             total = f"the sum of the {len(rows)} contributions in the table"
-        self.steps.append(f"level = sum of shares x price x fx = {total} = {number(self.close.level)}")
+        self.steps.append(f"level = sum of shares x price x fx = {total} = {figure(self.close.level)}")
 
     def add_removal(self, removal: Removal) -> None:
         self.steps.append(f"At the close, {', '.join(removal.leavers)} left the index at the price in the level.")
@@ -76,7 +78,7 @@ class _Page:
             event = exchange.event
             self.steps.append(
                 f"  {exchange.acquirer} gets shares of {event.instrument} x new / old = "
-                f"{number(exchange.shares)} x {event.new} / {event.old} = {number(exchange.received)}"
+                f"{figure(exchange.shares)} x {event.new} / {event.old} = {figure(exchange.received)}"
             )
         self._add_scale("the remaining shares", removal.remaining_value, removal.scale)
         rows = list(zip(removal.basket.names, removal.basket.shares.tolist(), strict=True))
@@ -84,7 +86,7 @@ class _Page:
 
     def add_composition(self, composition: Composition) -> None:
         selection, fixed, provisional = composition.selection, composition.fixed, composition.provisional
-        fixed_on, level = fixed.basket.day, number(self.close.level)
+        fixed_on, level = fixed.basket.day, figure(self.close.level)
         self.steps.append(f"At the close, the members are set from the list of {selection.listed.date}.")
         self.sources.add(selection.listed, "gives the new members")
         for move in self.context.market.decisions("move_adjustment") if self.close.valuation else ():
@@ -120,7 +122,7 @@ class _Page:
     def _add_scale(self, what: str, value: float, scale: float) -> None:
         self.steps += [
             f"new_shares = {what} x scale, so that the level does not move:",
-            f"  scale = level / their value = {number(self.close.level)} / {number(value)} = {number(scale)}",
+            f"  scale = level / their value = {figure(self.close.level)} / {figure(value)} = {figure(scale)}",
         ]
 
     def _add_actions(self, stretch: Stretch, first: dt.date, use: str) -> None:
@@ -130,7 +132,7 @@ class _Page:
             now = opening.basket.lines()[name]
             self.steps.append(
                 f"{name} is quoted in {now.currency}: at the day's rates, its carried price of "
-                f"{number(line.price)} {line.currency} becomes {number(now.price)}."
+                f"{figure(line.price)} {line.currency} becomes {figure(now.price)}."
             )
         for adjustment in stretch.adjustments:
             if adjustment.day >= first:
@@ -147,7 +149,7 @@ class _Page:
         for currency, found in priced.conversions.items():
             fixing = found.fixings[-1]
             source = f", from {fixing.pair} {fixing.spot} of {fixing.date}" if fixing else ""
-            rate = f"{number(found.factors[-1])} {self.context.definition.currency}"
+            rate = f"{figure(found.factors[-1])} {self.context.definition.currency}"
             if (line := f"fx on {priced.basket.day}: one {currency} is {rate}{source}") not in self.steps:
                 self.steps.append(line)
 

@@ -9,11 +9,12 @@ from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts import Underlying, Weights
 from indexledger.domain.methods.contract import Run, Task
+from indexledger.domain.methods.figures import figure
 from indexledger.domain.methods.hedge.disruptions import extended, limit_warnings, require_decision
 from indexledger.domain.methods.hedge.fixings import Fixings, fallback_notes
 from indexledger.domain.methods.hedge.formula import Close, Hedge, Leg, Quote, State, Valuation, valuation
 from indexledger.domain.methods.hedge.last_day import HedgeDay
-from indexledger.domain.methods.hedge.rolls import NextRoll, next_roll
+from indexledger.domain.methods.hedge.rolls import NextRoll, day_after_month, next_roll
 from indexledger.domain.methods.hedge.selection import hedged_weights, weights_on
 from indexledger.domain.methods.hedge.settings import HedgeSettings
 from indexledger.domain.methods.underlying import level_of, no_start_level, underlying_breaches
@@ -46,7 +47,7 @@ class _Calculation:
         # The next roll is never saved in the state: a holiday or a decision recorded later can change it.
         roll: NextRoll | None = None
         for day in self.calendar.between((task.after or task.definition.start_date) + ONE_DAY, task.through):
-            roll = roll or next_roll(task.market, self.calendar, state.hedge.day)
+            roll = roll or next_roll(task.market, self.calendar, state.hedge.day, state.next_month)
             state = self._day(state, day, roll)
             if state.hedge.day == day:
                 roll = None
@@ -56,7 +57,7 @@ class _Calculation:
             state,
             # The last day with a level may yet turn out to be a selection day.
             reads_from=state.close.day,
-            last_day=HedgeDay(task, self.fixings, state.close, state.hedge, self.valuation) if self.levels else None,
+            last_day=HedgeDay(task, self.fixings, state, self.valuation) if self.levels else None,
             notes=self.notes,
             breaches=self.breaches,
             moves=self.moves,
@@ -82,13 +83,14 @@ class _Calculation:
             raise stopped(day, problems)
         close = Close(day, self.task.definition.start_level, level_of(fact), self._use(day, day, found, {}))
         self.levels[day] = close.level
-        return State(close, self._roll(close, close.level, day, weights, close.quotes))
+        next_month = day_after_month(day) if day == self.calendar.last_of_month(day.year, day.month) else day
+        return State(close, self._roll(close, close.level, day, weights, close.quotes), next_month)
 
     def _day(self, state: State, day: dt.date, roll: NextRoll) -> State:
         if day in self.declared:
             return self._disrupted(state, day, {"": "the committee declared a disruption"})
         if (fact := self.underlying.on(day)) is None:
-            name = self.settings.underlying_name
+            name = Underlying.kind
             if self.settings.missing_underlying == "disruption":
                 return self._disrupted(state, day, {name: "disrupted, because the underlying has none"})
             self.notes.append(Note(day, "skipped", name, "Not a business day: no underlying level", missing=True))
@@ -114,11 +116,16 @@ class _Calculation:
 
         days_left = 0 if selection else max((roll.scheduled - day).days, 0)
         self.valuation = valuation(state.hedge, underlying, quotes, roll.scheduled, days_left)
+        if self.valuation.level <= 0:
+            # A rate such as the yen's does this when it is upside down, so say which values are suspect.
+            suspects = [f"{breach.date}: {breach.text}" for breach in self.breaches]
+            raise stopped(day, [f"The level would be {figure(self.valuation.level)}. Check the inputs.", *suspects])
         close = Close(day, self.valuation.level, underlying, quotes)
         self.levels[day] = close.level
         if selection is None:
-            return State(close, state.hedge)
-        return State(close, self._roll(close, before.level, *selection, quotes if selection[0] == day else earlier))
+            return State(close, state.hedge, state.next_month)
+        hedge = self._roll(close, before.level, *selection, quotes if selection[0] == day else earlier)
+        return State(close, hedge, day_after_month(roll.scheduled))
 
     def _selection(self, state: State, day: dt.date) -> tuple[dt.date, Weights]:
         """ST and its weights, for a roll on `day`."""

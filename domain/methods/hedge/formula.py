@@ -73,6 +73,8 @@ class Disruption(Struct, frozen=True):
 class State(Struct, frozen=True):
     close: Close
     hedge: Hedge
+    next_month: dt.date
+    """A day of the first month that has had no roll, so that an amended calendar cannot give a month two."""
     disruption: Disruption | None = None
 
 

@@ -8,7 +8,7 @@ from indexledger.domain.facts import Cell, Fx, Key, Weights
 from indexledger.domain.methods.contract import Coming, Holding, Task, Used, Workings
 from indexledger.domain.methods.figures import figure, term
 from indexledger.domain.methods.hedge.fixings import LONDON, Fixings, place
-from indexledger.domain.methods.hedge.formula import Close, Hedge, Leg, Mark, Quote, State, Valuation
+from indexledger.domain.methods.hedge.formula import Hedge, Leg, Mark, Quote, State, Valuation
 from indexledger.domain.methods.hedge.rolls import next_roll, planned
 from indexledger.domain.methods.hedge.selection import hedged_weights
 from indexledger.domain.methods.hedge.settings import HedgeSettings
@@ -24,29 +24,31 @@ _FIXING_COLUMNS = ("use", "pair", "date", "fixing", "spot", "forward_1m", "inver
 class HedgeDay:
     task: Task[HedgeSettings, State]
     fixings: Fixings
-    close: Close
-    hedge: Hedge
+    state: State
     """After the day's roll, if it had one."""
     valuation: Valuation | None
     """Of the hedge that was held during the day; None on the start date."""
 
     def holdings(self) -> list[Holding]:
         """Shares times price sum to the level. A forward's shares are foreign units, negative because they are sold."""
-        hedge = self.hedge
+        hedge = self.state.hedge
         marks = self.valuation.marks if self.valuation and not self._rolled else []
         gains = {mark.leg.currency: mark.gain for mark in marks}
         return [
-            self._holding(self.task.settings.underlying_name, hedge.level / hedge.underlying, self.close.underlying),
+            self._holding(
+                self.task.settings.underlying_name, hedge.level / hedge.underlying, self.state.close.underlying
+            ),
             *(self._forward(leg, hedge.level_before, gains.get(leg.currency, 0.0)) for leg in hedge.legs),
         ]
 
     def coming(self) -> Coming:
         """The next roll, sized with this day's level and the latest weights and spot rates on record."""
-        task, close = self.task, self.close
+        task, close, hedge = self.task, self.state.close, self.state.hedge
         calendar = task.market.calendar(task.definition.calendar)
-        roll = planned(task.settings, calendar, next_roll(task.market, calendar, self.hedge.day).due)
+        due = next_roll(task.market, calendar, hedge.day, self.state.next_month).due
+        roll = planned(task.settings, calendar, due)
         recorded = task.market.all(Weights).latest(close.day)
-        weights = recorded if recorded and recorded.date > self.hedge.weights.date else self.hedge.weights
+        weights = recorded if recorded and recorded.date > hedge.weights.date else hedge.weights
         holdings = [self._holding(task.settings.underlying_name, close.level / close.underlying, close.underlying)]
         for currency, weight in hedged_weights(task, weights).items():
             if (quote := close.quotes.get(currency) or self.fixings.latest(currency, close.day)) is None:
@@ -59,12 +61,12 @@ class HedgeDay:
         return None
 
     def workings(self) -> Workings:
-        valued, hedge = self.valuation, self.hedge
+        valued, hedge = self.valuation, self.state.hedge
         steps = [f"Rates are in foreign units for one {self.task.definition.currency}."]
-        tables, inputs = [], [underlying_used(self.close.day, "UI(t)")]
+        tables, inputs = [], [underlying_used(self.state.close.day, "UI(t)")]
         quotes: list[tuple[str, Quote]] = []
         if valued is None:
-            steps.append(f"HI(t) = {figure(self.close.level)}, the start level")
+            steps.append(f"HI(t) = {figure(self.state.close.level)}, the start level")
         else:
             steps += self._level_steps(valued)
             tables.append(Table(_MARK_COLUMNS, [_mark_row(mark) for mark in valued.marks], "Forwards held"))
@@ -86,10 +88,10 @@ class HedgeDay:
 
     @property
     def _rolled(self) -> bool:
-        return self.hedge.day == self.close.day
+        return self.state.hedge.day == self.state.close.day
 
     def _holding(self, name: str, shares: float, price: float) -> Holding:
-        weight = shares * price / self.close.level if price else 0.0
+        weight = shares * price / self.state.close.level if price else 0.0
         return Holding(name, shares, price, weight, self.task.definition.currency)
 
     def _forward(self, leg: Leg, points: float, gain: float) -> Holding:
@@ -97,7 +99,7 @@ class HedgeDay:
         return self._holding(f"{leg.currency} forward", -points * leg.size, 0.0 - gain)
 
     def _level_steps(self, valued: Valuation) -> Iterator[str]:
-        hedge, day = valued.hedge, self.close.day
+        hedge, day = valued.hedge, self.state.close.day
         yield f"RT is {hedge.day}, ST is {hedge.selection_day} and the next scheduled roll is {valued.scheduled}."
         off_schedule = day != valued.scheduled and not valued.days_left
         why = ", because the roll is not on its scheduled day" if off_schedule else ""
@@ -122,7 +124,7 @@ class HedgeDay:
         yield f"HIM(t) = {figure(hedge.factor)} x ({impacts}) = {figure(valued.impact)}"
         yield "HI(t) = HI(RT) x (UI(t) / UI(RT) + HIM(t))"
         yield (
-            f"HI(t) = {figure(hedge.level)} x ({figure(self.close.underlying)} / {figure(hedge.underlying)}"
+            f"HI(t) = {figure(hedge.level)} x ({figure(self.state.close.underlying)} / {figure(hedge.underlying)}"
             f" + {term(valued.impact)}) = {figure(valued.level)}"
         )
 

@@ -18,13 +18,13 @@ class NextRoll(Struct, frozen=True):
     """The roll is on the first day with a level from this one."""
 
 
-def next_roll(market: Market, calendar: Calendar, last_roll: dt.date) -> NextRoll:
-    month = last_roll
+def next_roll(market: Market, calendar: Calendar, last_roll: dt.date, month: dt.date) -> NextRoll:
+    """The first roll after `last_roll`, of `month` or a later one."""
     while True:
         roll = _roll_of(market, calendar, month)
         if min(roll.scheduled, roll.due) > last_roll:
             return roll
-        month = _next_month(month)
+        month = day_after_month(month)
 
 
 def planned(settings: HedgeSettings, calendar: Calendar, day: dt.date) -> Rebalance:
@@ -40,7 +40,7 @@ def schedule(
     month = first
     while month <= last:
         months.append(month)
-        month = _next_month(month)
+        month = day_after_month(month)
     rolls = {_roll_of(market, calendar, month) for month in months}
     days = {roll.due for roll in rolls if min(roll.scheduled, roll.due) > definition.start_date}
     return [planned(settings, calendar, day) for day in sorted(days) if first <= day <= last]
@@ -51,5 +51,5 @@ def _roll_of(market: Market, calendar: Calendar, month: dt.date) -> NextRoll:
     return NextRoll(scheduled, calendar.on_or_after(market.moved(scheduled)))
 
 
-def _next_month(day: dt.date) -> dt.date:
+def day_after_month(day: dt.date) -> dt.date:
     return month_end(day.year, day.month) + ONE_DAY

@@ -44,6 +44,11 @@ class Basket:
             found += [row for row in self.open_days(priced, priced) if not self.missing(row[1])]
         return found[::-1]
 
+    def age(self, since: dt.date, day: dt.date) -> int:
+        """The calculation days after `since`, up to and including `day`."""
+        days = self.open_days(max(since + ONE_DAY, self.calendar.first), day)
+        return sum(not self.missing(navs) for _, navs in days)
+
     def short_of(self, day: dt.date, count: int) -> list[str]:
         """The funds that have fewer than `count` NAVs before `day`."""
         columns = self._prices.window(dt.date.min, day - ONE_DAY, self.funds).values.T

@@ -7,10 +7,9 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from indexledger.domain.calendars import ONE_DAY
-from indexledger.domain.errors import StoppedError, stopped
+from indexledger.domain.errors import stopped
 from indexledger.domain.facts import Rate
 from indexledger.domain.methods.contract import Run, Task
-from indexledger.domain.methods.exchange_rates import require_fresh
 from indexledger.domain.methods.volatility.basket import Basket, Navs, growths_of
 from indexledger.domain.methods.volatility.exposure import ExposureRule
 from indexledger.domain.methods.volatility.last_day import VolatilityDay
@@ -54,12 +53,11 @@ class _Calculation:
         # One return more than the next exposure needs, so that the workings can show the last one's window too.
         kept = self.settings.history_days + 1
         state = State(basket.funds, close, self.days[-kept - 1 :], self.returns[-kept:])
-        lag = self.settings.rate_lag
         return Run(
             list(self.levels),
             list(self.levels.values()),
             state,
-            reads_from=self.days[-lag] if lag else task.through + ONE_DAY,
+            reads_from=self._reads_from(),
             last_day=VolatilityDay(task, basket, self.rule, state, step) if self.levels else None,
             notes=self.notes,
             breaches=self.breaches,
@@ -121,13 +119,23 @@ class _Calculation:
         if rate is None:
             raise stopped(day, [f"No {name} rate on or before {fixing_day}. Import it as rates."])
         if rate.date != fixing_day:
-            try:
-                require_fresh(self.task.definition.guards, self.basket.calendar, f"{name} rate", rate.date, fixing_day)
-            except StoppedError as stale:
-                raise stopped(day, stale.problems or [stale.message]) from None
+            self._require_fresh(rate, fixing_day, day)
             text = f"No {name} rate on {fixing_day}: {rate.rate} of {rate.date} is carried"
             self.notes.append(Note(day, "fallback", name, text, missing=True))
         return rate
+
+    def _require_fresh(self, rate: Rate, fixing_day: dt.date, day: dt.date) -> None:
+        """The calendar alone cannot tell a rate's age, because the NAVs say which days are calculation days."""
+        limit = self.task.definition.guards.max_age_days
+        if (fixing_day - rate.date).days > limit and (age := self.basket.age(rate.date, fixing_day)) > limit:
+            stale = f"On {fixing_day} the latest {rate.name} rate is of {rate.date}: {age} calculation days old"
+            raise stopped(day, [f"{stale}, over the limit of {limit} (guards.max_age_days). Import a newer one."])
+
+    def _reads_from(self) -> dt.date:
+        """The date of the oldest rate that the next day may use. Its age is counted in the NAVs since."""
+        lag = self.settings.rate_lag
+        day = self.days[-lag] if lag else self.days[-1]
+        return rate.date if (rate := self.rates.latest(day)) else day
 
     def _close(self, day: dt.date, level: float, navs: Navs, previous_exposure: float | None) -> Close:
         exposure = self.rule.exposure(self.days, self.returns, self.settings.volatility_lag, previous_exposure)
