@@ -82,4 +82,4 @@ def decode(stream: str, link: Link) -> Event[Body]:
 def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
     if topic not in TOPICS:
         raise UnsupportedError(f"This release does not know the topic {topic!r}. A newer one may have written it.")
-    return msgspec.json.Decoder(Event[TOPICS[topic]])  # type: ignore[misc,valid-type]
+    return msgspec.json.Decoder(Event[TOPICS[topic]])  # type: ignore[valid-type]

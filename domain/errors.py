@@ -1,4 +1,4 @@
-"""Every refusal that the product makes. None of them leaves anything recorded."""
+"""Every refusal that the product makes. A command that is refused leaves nothing recorded."""
 
 from collections.abc import Iterable
 from datetime import date
@@ -38,6 +38,10 @@ class StoppedError(RefusedError):
     def __init__(self, message: str, problems: Iterable[str] = (), *, day: date | None = None) -> None:
         super().__init__(message, problems)
         self.day = day
+
+
+class CheckFailedError(LedgerError):
+    """A verification failed, or some of many indices did not close."""
 
 
 class StorageError(LedgerError):

@@ -26,7 +26,7 @@ def _rows(part: ChangeProposed) -> Iterator[tuple[Cell, ...]]:
             **dict.fromkeys(change.withdraws),
         }
         for key, fact in new.items():
-            yield change.kind, fact_label(key), fact_value(old[key]) if key in old else None, fact and fact_value(fact)
+            yield change.kind, fact_label(key), *(None if x is None else fact_value(x) for x in (old.get(key), fact))
     if part.definition is not None:
         yield from _definition_rows(part.definition)
     if part.last_day is not None:

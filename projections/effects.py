@@ -15,6 +15,8 @@ from indexledger.domain.policy import basis_points, largest_bp, shown_bp
 from indexledger.domain.tables import Table
 from indexledger.projections.publications import Publications
 
+IMPACT_COLUMNS = ("index", "date", "old_level", "new_level", "own_bp", "total_bp")
+
 
 class Impact(Struct, frozen=True):
     """One index's part of a change. `through` names the underlying whose restatement would reach it."""
@@ -35,7 +37,7 @@ class Impact(Struct, frozen=True):
         rows = [
             (self.index, d.date, d.published, d.corrected, shown_bp(d.own_bp), shown_bp(d.total_bp)) for d in self.days
         ]
-        return Table(("index", "date", "old_level", "new_level", "own_bp", "total_bp"), rows, f"Impact on {self.index}")
+        return Table(IMPACT_COLUMNS, rows, f"Impact on {self.index}")
 
 
 class Baseline:

@@ -103,7 +103,8 @@ def explain(day: DayReplay) -> Explanation:
     version = day.index.version_on(day.day)
     definition = version.definition
     level = None if day.unrounded is None else day.index.rounded({day.day: day.unrounded})[day.day][0]
-    rounding = f"Published: {day.unrounded!r} to 12 significant digits, then half-up to {definition.decimals} decimals = {level}"
+    rule = f"to 12 significant digits, then half-up to {definition.decimals} decimals"
+    rounding = f"Level: {day.unrounded!r} {rule} = {level}"
     revisions = [
         (
             r.number,

@@ -13,6 +13,8 @@ from indexledger.projections.book import Book
 class Replay:
     """A cursor over a whole stream. Going forward is cheap, and going back starts again."""
 
+    _checkpoint: Checkpoint | None
+
     def __init__(self, events: Sequence[Event[Body]]) -> None:
         self._events = events
         self._rewind()
@@ -43,4 +45,4 @@ class Replay:
     def _rewind(self) -> None:
         self.index = Index(self._events[0].stream)
         self.book = Book()
-        self._checkpoint: Checkpoint | None = None
+        self._checkpoint = None

@@ -63,4 +63,5 @@ def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, E
 def _lost(stream: str, kept: dict[str, tuple[Document, Event[Body]]], intact: Collection[str]) -> Iterator[str]:
     for digest, (document, event) in kept.items():
         if digest not in intact:
-            yield f"{name_of(stream, event.version, event.data.topic)} names {document.name}, which is missing or altered."
+            place = name_of(stream, event.version, event.data.topic)
+            yield f"{place} names {document.name}, which is missing or altered."

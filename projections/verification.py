@@ -72,7 +72,8 @@ def _recalculated(replay: Replay, publications: Sequence[Publication], closed_be
         for day, level, unrounded in zip(body.dates, body.levels, body.unrounded, strict=True):
             rebuilt = levels.get(day, (None, None))
             if rebuilt != (level, unrounded):
-                yield f"{_name(publication)} has {_level(level, unrounded)} for {day}, but its facts give {_level(*rebuilt)}."
+                stored = _level(level, unrounded)
+                yield f"{_name(publication)} has {stored} for {day}, but its facts give {_level(*rebuilt)}."
                 return
             if isinstance(body, e.LevelsPublished) and (expected := next(due, None)) != day:
                 yield f"{_name(publication)} publishes {day}, but the next calculation day was {expected}."

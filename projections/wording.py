@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from indexledger.domain.facts import Fact, Key, Members, Price, Weights
+from indexledger.domain.notes import Note
 
 _LISTED = 6
 
@@ -35,3 +36,7 @@ def some(names: Sequence[str]) -> str:
     """The first few of a list."""
     rest = len(names) - _LISTED
     return ", ".join(names[:_LISTED]) + (f" and {rest:,} more" if rest > 0 else "")
+
+
+def note_lines(notes: Sequence[Note]) -> list[str]:
+    return [f"{note.type} on {note.date}: {note.text}." for note in notes]

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.resuming import resume
 from indexledger.adapters.calendar_sources import require_known_calendar
-from indexledger.domain.errors import NotFoundError
+from indexledger.adapters.readers import ReadOptions, Source, read
+from indexledger.domain.errors import InvalidInputError, NotFoundError
 from indexledger.domain.events import DeliveryReceived
-from indexledger.domain.facts import Fx, Holiday
+from indexledger.domain.facts import INPUT_KINDS, Fx, Holiday, fact_type
 from indexledger.domain.index import Index
 from indexledger.domain.people import checked_text
 from indexledger.domain.readings import Reading
@@ -17,9 +18,29 @@ Targets = Sequence[str] | None
 """Index ids, or None for every index that needs the file."""
 
 
+def read_files(
+    sources: Sequence[Source], kind: str, options: ReadOptions, *, withdrawal: bool = False
+) -> list[Reading]:
+    """One refusal lists what is wrong with all of the files."""
+    fact_type(kind, INPUT_KINDS)
+    readings: list[Reading] = []
+    refusals = []
+    for source in sources:
+        try:
+            readings += read(source, kind, options, withdrawal=withdrawal)
+        except InvalidInputError as error:
+            refusals.append(error)
+    if len(refusals) > 1:
+        lines = [line for error in refusals for line in (error.message, *(f"  {p}" for p in error.problems))]
+        raise InvalidInputError(f"{len(refusals)} files cannot be used. Nothing was recorded.", lines)
+    if refusals or not readings:
+        raise refusals[0] if refusals else InvalidInputError("Give at least one file or frame.")
+    return readings
+
+
 def recipients(command: Command, ids: Targets, readings: Sequence[Reading]) -> list[tuple[Index, Sequence[Reading]]]:
     """One named index gets whole files. Among several, each gets the rows that it needs."""
-    kind = readings[0].kind
+    kind, ids = readings[0].kind, [ids] if isinstance(ids, str) else ids
     if ids is not None and len(ids) == 1:
         index = command.index(ids[0])
         index.require_editable(kind)
@@ -50,7 +71,8 @@ def _needed_parts(
     for index in map(command.index, ids):
         if reads(index, kind):
             # A hedge needs the rates of its underlying's currencies before it has copied any weights.
-            sources = [command.index(id)] if (id := index.definition.underlying) and kind == Fx.kind else []
+            underlying = index.definition.underlying
+            sources = [command.index(underlying)] if underlying and kind == Fx.kind else []
             names = known_names(index, [resume(command, one).market for one in (index, *sources)])
             if parts := [part for reading in readings if (part := needed_part(reading, names))]:
                 yield index, parts

@@ -17,7 +17,7 @@ from indexledger.domain.people import Actor
 from indexledger.domain.proposals import lead_of
 from indexledger.domain.tables import Table
 from indexledger.projections.changes import changes_table
-from indexledger.projections.effects import Impact
+from indexledger.projections.effects import IMPACT_COLUMNS, Impact
 
 _LIST_COLUMNS = ("id", "type", "status", "indices", "reason", "proposed_by", "proposed_at", "decided_by", "outcome")
 
@@ -42,6 +42,9 @@ class ProposalView(Struct, frozen=True):
     """Why an open proposal can no longer be approved."""
     digest: str
 
+    def impact_table(self) -> Table:
+        return Table(IMPACT_COLUMNS, [row for impact in self.impacts for row in impact.table().rows])
+
 
 def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None = None) -> Table:
     """With `id`, those that name the index or have reached it."""
@@ -59,7 +62,8 @@ def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None
         proposed, decided, approved = proposal.proposed, proposal.decided, proposal.approved
         outcome = approved.data.outcome if approved and approved.data.first_affected else None
         what = (name, proposed.data.type, proposal.status, " ".join(proposed.data.indices), proposed.data.reason)
-        rows.append((*what, proposed.by.name, timestamp(proposed.recorded_at), decided and decided.by.name, outcome))
+        decider = decided.by.name if decided else None
+        rows.append((*what, proposed.by.name, timestamp(proposed.recorded_at), decider, outcome))
     return Table(_LIST_COLUMNS, rows)
 
 
@@ -67,7 +71,9 @@ def show_proposal(snapshot: Snapshot, id: str) -> ProposalView:
     command = Command(snapshot)
     proposal = find_proposal(command, id)
     proposed, decided = proposal.proposed, proposal.decided
-    impacts, absorbs, obstacle = [], {}, None
+    impacts: list[Impact] = []
+    absorbs: dict[str, tuple[str, ...]] = {}
+    obstacle = None
     if proposal.approved:
         impacts, absorbs = _recorded_impacts(snapshot, id, proposal.approved.position)
     else:
@@ -122,7 +128,6 @@ def _recorded_impacts(snapshot: Snapshot, id: str, position: int) -> tuple[list[
                 approval.outcome,
             )
         )
-        absorbs |= {
-            index: x.data.absorbs for x in events[2:] if isinstance(x.data, e.LevelsRestated) and x.data.absorbs
-        }
+        if isinstance(restated := events[-1].data, e.LevelsRestated) and restated.absorbs:
+            absorbs[index] = restated.absorbs
     return impacts, absorbs

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from indexledger.adapters.application.app import App
@@ -42,8 +43,7 @@ class Part:
     last_day: dt.date | None = None
 
 
-@dataclass(frozen=True)
-class Proposed:
+class Proposed(Struct, frozen=True):
     id: str
     position: int
     notices: Sequence[str] = ()

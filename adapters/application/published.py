@@ -4,6 +4,8 @@ import datetime as dt
 from collections.abc import Sequence
 from decimal import Decimal
 
+from msgspec import Struct
+
 from indexledger.adapters.application.snapshot import Snapshot
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.index import Index, Level
@@ -12,6 +14,12 @@ from indexledger.projections.comparisons import differences
 from indexledger.projections.listings import FEED_COLUMNS, feed_rows, levels_table
 
 VIEWS = ("published", "recalculated")
+
+
+class Reconciliation(Struct, frozen=True):
+    differences: Table
+    compared: int
+    """Days, within the dates of their file."""
 
 
 def checked_view(view: str) -> str:
@@ -42,13 +50,12 @@ def reconcile(
     theirs: Sequence[tuple[dt.date, Decimal]],
     tolerance_bp: float = 0,
     view: str = "published",
-) -> tuple[Table, int]:
-    """The days that differ, and how many were compared."""
+) -> Reconciliation:
     if not tolerance_bp >= 0:
         raise InvalidInputError(f"The tolerance must be zero or more basis points, not {tolerance_bp}.")
     index = snapshot.index(id)
     ours = snapshot.publications(id).levels() if checked_view(view) == "published" else _recalculated(snapshot, index)
-    return differences(ours, dict(theirs), tolerance_bp)
+    return Reconciliation(*differences(ours, dict(theirs), tolerance_bp))
 
 
 def _recalculated(snapshot: Snapshot, index: Index) -> dict[dt.date, Level]:

@@ -9,9 +9,11 @@ from msgspec import Struct
 from indexledger.adapters.application.published import checked_view
 from indexledger.adapters.application.snapshot import Snapshot
 from indexledger.domain import calculation, chain
+from indexledger.domain.definitions import DefinitionVersion
 from indexledger.domain.errors import InvalidInputError, NotFoundError
 from indexledger.domain.events import Body, Event, PricesRecorded, proposal_behind
 from indexledger.domain.facts import Price, fact_type
+from indexledger.domain.proposals import definition_version
 from indexledger.domain.tables import Table
 from indexledger.projections import explanation
 from indexledger.projections.book import Book
@@ -82,6 +84,11 @@ def schedule(snapshot: Snapshot, id: str, first: dt.date | None = None, last: dt
     market = Book(event for event in events if not isinstance(event.data, PricesRecorded)).market()
     rebalances = calculation.schedule(index.versions, market, first or start, min(last, index.terminated_on or last))
     return Table(("selection_day", "adjustment_day"), [(r.selection_day, r.adjustment_day) for r in rebalances])
+
+
+def definition(snapshot: Snapshot, id: str, number: int | None = None) -> DefinitionVersion:
+    """By default the latest version."""
+    return definition_version(snapshot.index(id), number)
 
 
 def log(snapshot: Snapshot, id: str, wanted: LogFilter, *, since: int = 0, limit: int | None = None) -> Table:

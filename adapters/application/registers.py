@@ -4,6 +4,8 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import get_args
 
+from msgspec import Struct
+
 from indexledger.adapters.application.app import App
 from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.proposing import Files
@@ -31,8 +33,17 @@ class Entry:
     documents: Files = ()
 
 
-def file_record(app: App, by: Actor, id: str, entry: Entry) -> tuple[str, int]:
-    """Returns the record's id and the position."""
+class Filed(Struct, frozen=True):
+    id: str
+    position: int
+
+
+class Erased(Struct, frozen=True):
+    indices: list[str]
+    position: int
+
+
+def file_record(app: App, by: Actor, id: str, entry: Entry) -> Filed:
     register = _register(entry.register)
 
     def decide(command: Command) -> str:
@@ -42,7 +53,7 @@ def file_record(app: App, by: Actor, id: str, entry: Entry) -> tuple[str, int]:
         documents = tuple(command.keep(name, content) for name, content in entry.documents)
         return index.file_record(by, register, date, entry.text, entry.party, entry.refers_to, documents)
 
-    return app.execute(by, decide)
+    return Filed(*app.execute(by, decide))
 
 
 def records(snapshot: Snapshot, id: str, register: str | None = None) -> Table:
@@ -59,8 +70,8 @@ def records(snapshot: Snapshot, id: str, register: str | None = None) -> Table:
     return Table(_COLUMNS, rows)
 
 
-def erase_document(app: App, by: Actor, sha256: str, reason: str) -> tuple[list[str], int]:
-    """Remove a register's document, and record that on each index that filed it. Returns those indices."""
+def erase_document(app: App, by: Actor, sha256: str, reason: str) -> Erased:
+    """Remove a register's document, and record that on each index that filed it."""
     checked_text(reason)
 
     def decide(command: Command) -> list[str]:
@@ -82,7 +93,7 @@ def erase_document(app: App, by: Actor, sha256: str, reason: str) -> tuple[list[
                 command.erasures.add(sha256)
         return [index.id for index in holders]
 
-    result = app.execute(by, decide)
+    result = Erased(*app.execute(by, decide))
     app.database.forget_deleted()
     return result
 

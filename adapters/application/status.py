@@ -4,6 +4,7 @@ import datetime as dt
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import astuple
 
 from indexledger.adapters.application.closing import Closing
 from indexledger.adapters.application.command import Command
@@ -12,6 +13,7 @@ from indexledger.domain.calculation import method_of
 from indexledger.domain.errors import LedgerError, StoppedError
 from indexledger.domain.index import Index
 from indexledger.domain.notes import Note
+from indexledger.domain.tables import Table
 from indexledger.projections.wording import counted, some
 
 # Long enough to hold two levels across a run of disrupted days.
@@ -34,6 +36,11 @@ class IndexStatus(Struct, frozen=True):
 
 def status(snapshot: Snapshot, id: str | None = None) -> list[IndexStatus]:
     return [_status(Command(snapshot), one) for one in (snapshot.catalogue if id is None else [id])]
+
+
+def status_table(found: list[IndexStatus]) -> Table:
+    rows = [(*astuple(one)[:-2], " ".join(one.missing), " ".join(one.waiting)) for one in found]
+    return Table(IndexStatus.__struct_fields__, rows)
 
 
 def _status(command: Command, id: str) -> IndexStatus:
@@ -67,10 +74,10 @@ def _next_close(command: Command, index: Index) -> tuple[list[str], list[str]]:
             return [f"The close stops at {breach.date}: {breach.text}" for breach in breaches], []
         if days := list(plan.calculation.levels):
             ready = f"An operator can close {counted(len(days), 'day')}, through {days[-1]}."
-            return [*_gaps(plan.waiting), *_warnings(plan.calculation.notes, days[-1])], [ready]
+            return [*gaps(plan.waiting), *_warnings(plan.calculation.notes, days[-1])], [ready]
         last = command.publications(index, index.last_published or dt.date.max).events[-1:]
         notes = [note for event in last for note in event.data.notes]
-        return [*(_gaps(plan.waiting) or _not_arrived(closing)), *_warnings(notes, index.last_published)], []
+        return [*(gaps(plan.waiting) or _not_arrived(closing)), *_warnings(notes, index.last_published)], []
     except StoppedError as error:
         return [f"The close stops at {error.day}: {problem}" for problem in error.problems] or [error.message], []
     except LedgerError as error:
@@ -88,7 +95,8 @@ def _not_arrived(closing: Closing) -> list[str]:
     return [f"No {what} for {days[0]} yet{behind}."]
 
 
-def _gaps(notes: list[Note]) -> list[str]:
+def gaps(notes: list[Note]) -> list[str]:
+    """What the first day that stays open is waiting for."""
     first = [note for note in notes if note.date == notes[0].date]
     if len(first) > 1 and all(note.subject for note in first):
         return [f"{first[0].date} waits for {some([note.subject for note in first])}."]

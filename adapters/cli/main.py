@@ -1,1 +1,85 @@
-"""The entry point."""
+"""The `indexledger` command: its table of commands, and how each ends."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from keyword import iskeyword
+
+from cyclopts import App, CycloptsError, Group, Parameter
+
+from indexledger.adapters.cli.options import UsageError
+from indexledger.adapters.cli.output import notice
+from indexledger.adapters.software import VERSION
+from indexledger.domain.errors import LedgerError
+
+DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+
+COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "Set up": {"creating": ("templates", "create"), "completion": ("completion",)},
+    "Every day": {"importing": ("import", "withdraw"), "closing": ("close", "status")},
+    "Read": {
+        "levels": ("levels", "publications", "reconcile", "diff"),
+        "reading": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
+        "explaining": ("explain",),
+    },
+    "Correct and govern": {
+        "corrections": ("correction",),
+        "governance": ("amend", "terminate", "record", "records", "erase"),
+    },
+    "Audit": {"verifying": ("verify",)},
+}
+"""By heading, then by module. A command is the module's function of that name."""
+
+
+def build(wanted: str | None = None) -> App:
+    """If `wanted` names a command, that one alone, which starts faster. Otherwise all, for help and suggestions."""
+    app = App(
+        name="indexledger",
+        help="The open book of record for financial indices.",
+        version=VERSION,
+        default_parameter=Parameter(negative=(), show_default=False, json_list=False, json_dict=False),
+        help_format="plaintext",
+        result_action="return_value",
+    )
+    groups = {heading: Group(heading, sort_key=number) for number, heading in enumerate([*COMMANDS, "Help"])}
+    app["--help"].group = app["--version"].group = groups["Help"]
+    listed = [(h, module, name) for h, modules in COMMANDS.items() for module in modules for name in modules[module]]
+    for order, (heading, module, name) in enumerate([entry for entry in listed if entry[2] == wanted] or listed):
+        command = getattr(import_module(f"{__package__}.{module}"), f"{name}_" if iskeyword(name) else name)
+        app.command(command, name=name)
+        app[name].group, app[name].sort_key = groups[heading], order
+    return app
+
+
+def run(arguments: Sequence[str]) -> int:
+    """A command returns its exit status, or None for success."""
+    try:
+        status = build(arguments[0] if arguments else None)(list(arguments), exit_on_error=False, print_error=False)
+        sys.stdout.flush()
+    except (CycloptsError, UsageError) as error:
+        notice(*f"Wrong usage: {error}".splitlines(), "Add --help to see what the command takes.")
+        return WRONG_USAGE
+    except LedgerError as error:
+        notice(f"Error: {error.message}", *(f"  {problem}" for problem in error.problems))
+        return REFUSED
+    return status or DONE
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace", newline="")
+    try:
+        status = run(sys.argv[1:])
+    except KeyboardInterrupt:
+        notice("Interrupted. A command is recorded whole or not at all, so it is safe to run again.")
+        status = INTERRUPTED
+    except OSError as error:
+        # Python flushes standard output again on the way out, and would print a traceback if that failed.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            notice(f"Error: {error}.")
+        status = REFUSED
+    sys.exit(status)

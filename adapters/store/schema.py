@@ -1,9 +1,7 @@
 """The tables, and the triggers that keep the record append-only."""
 
-from typing import Any
-
 from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
-from eventsourcing_sqlalchemy.models import StoredEventRecord
+from eventsourcing_sqlalchemy.models import StoredEventRecord  # type: ignore[attr-defined]
 from sqlalchemy import BigInteger, Column, Connection, Index, LargeBinary, MetaData, Table, Text, inspect, select
 
 from indexledger.domain.chain import FORMAT
@@ -13,11 +11,11 @@ from indexledger.domain.errors import StorageError, UnsupportedError
 _Name = Text().with_variant(Text(collation="C"), "postgresql")
 
 
-class ChainedEventRecord(StoredEventRecord):
+class ChainedEventRecord(StoredEventRecord):  # type: ignore[misc]
     """The library's event record, keyed by the index's own id, with its hash and a lookup date."""
 
     __abstract__ = True
-    originator_id: Any = Column(_Name, nullable=False)
+    originator_id = Column(_Name, nullable=False)
     hash = Column(Text, nullable=False)
     needed_until = Column(_Name)
 

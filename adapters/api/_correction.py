@@ -1,0 +1,43 @@
+"""A change that needs a second person."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from indexledger._frames import frame
+from indexledger.adapters.application import deciding
+from indexledger.adapters.application.app import App, declared
+from indexledger.adapters.application.deciding import Decided
+from indexledger.adapters.application.proposal_views import ProposalView, show_proposal
+from indexledger.domain.moments import AsOf
+
+
+class Correction:
+    """A proposed correction, decision, amendment or termination. Get one from `Ledger` or `Index`."""
+
+    def __init__(self, app: App, by: str | None, id: str) -> None:
+        self._app, self._by = app, by
+        self.id = id
+
+    def __repr__(self) -> str:
+        return f"<Correction {self.id}>"
+
+    def show(self, *, as_of: AsOf = None) -> ProposalView:
+        """Its status, people, changes, and for each index the impact and the policy's recommendation."""
+        return show_proposal(self._app.snapshot(as_of), self.id)
+
+    def impact(self, *, as_of: AsOf = None) -> pd.DataFrame:
+        """Each affected day of each index, with the old level, the new one and the difference in basis points."""
+        snapshot = self._app.snapshot(as_of)
+        return frame(show_proposal(snapshot, self.id).impact_table(), snapshot.position)
+
+    def approve(
+        self, *, by: str | None = None, outcome: str | Mapping[str, str] | None = None, reason: str | None = None
+    ) -> Decided:
+        """`outcome` is "restate" or "forward", for all indices or by id. Departing from the policy needs `reason`."""
+        outcomes: dict[str | None, str] = {None: outcome} if isinstance(outcome, str) else dict((outcome or {}).items())
+        return deciding.approve(self._app, declared(self._by if by is None else by), self.id, outcomes, reason)
+
+    def reject(self, *, reason: str, by: str | None = None) -> Decided:
+        """Its values stay on record as disregarded input."""
+        return deciding.reject(self._app, declared(self._by if by is None else by), self.id, reason)

@@ -1,0 +1,116 @@
+"""Results go to standard output, and notices to standard error. No user's text reaches a terminal as a command."""
+
+import io
+import json
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+from indexledger.adapters.cells import cell_text, plain, printable, write_csv
+from indexledger.adapters.cli.options import Common
+from indexledger.domain.facts import Cell
+from indexledger.domain.tables import Table
+
+
+def say(*lines: str) -> None:
+    sys.stdout.write("".join(f"{printable(line)}\n" for line in lines))
+
+
+def notice(*lines: str) -> None:
+    sys.stdout.flush()
+    sys.stderr.write("".join(f"{printable(line)}\n" for line in lines))
+
+
+def say_json(value: object) -> None:
+    sys.stdout.write(json.dumps(plain(value), indent=2) + "\n")
+
+
+def say_table(table: Table, common: Common) -> None:
+    if common.format != "csv":
+        say(*([table.title] if table.title else []), *layout(table))
+    elif sys.stdout.isatty():
+        text = io.StringIO(newline="")
+        write_csv(text, table.columns, table.rows)
+        sys.stdout.write(printable(text.getvalue(), keep="\n"))
+    else:
+        write_csv(sys.stdout, table.columns, table.rows)
+
+
+def show_rows(common: Common, name: str, table: Table, position: int, *, hidden: Sequence[str] = ()) -> None:
+    """The answer to a read. `hidden` columns are too wide for a terminal, and appear only in CSV and JSON."""
+    if common.format == "json":
+        say_json({"position": position, name: table})
+    else:
+        say_table(without(table, hidden) if common.format == "table" else table, common)
+        notice(f"As of position {position}." + ("" if table.rows else f" There are no {name}."))
+
+
+def show_done(common: Common, result: Mapping[str, Any], *lines: str) -> None:
+    """The answer to a command that writes. `result` holds its `position`."""
+    if common.format == "json":
+        say_json(dict(result))
+    elif common.format == "csv":
+        cells = {name: value for name, value in result.items() if isinstance(value, Cell)}
+        say_table(Table(tuple(cells), [tuple(cells.values())]), common)
+        notice(*lines)
+    else:
+        say(*lines)
+
+
+def without(table: Table, hidden: Iterable[str]) -> Table:
+    kept = [number for number, name in enumerate(table.columns) if name not in set(hidden)]
+    if len(kept) == len(table.columns):
+        return table
+    rows = [tuple(row[number] for number in kept) for row in table.rows]
+    return Table(tuple(table.columns[number] for number in kept), rows, table.title)
+
+
+def without_empty_columns(table: Table) -> Table:
+    empty = [name for number, name in enumerate(table.columns) if all(r[number] in (None, "") for r in table.rows)]
+    return without(table, empty if table.rows else ())
+
+
+def layout(table: Table) -> list[str]:
+    """Aligned columns, never cut or wrapped: a number with digits missing would mislead."""
+    columns = []
+    for number, name in enumerate(table.columns):
+        cells = [row[number] for row in table.rows]
+        texts = [printable(name), *(printable(c) if isinstance(c, str) else _number(c) for c in cells)]
+        widths = list(map(_width, texts))
+        widest = max(widths)
+        right = any(isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) for cell in cells)
+        padded = [
+            " " * (widest - w) + t if right else t + " " * (widest - w) for t, w in zip(texts, widths, strict=True)
+        ]
+        is_last = number == len(table.columns) - 1
+        columns.append([padded[0], "-" * (min(widest, 40) if is_last else widest), *padded[1:]])
+    return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal, and nothing elsewhere. Call the result with the work done and the work in all."""
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(printable(description)), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _number(cell: Cell) -> str:
+    """Twelve digits are all that a published level rests on. CSV and JSON give every bit."""
+    return f"{Decimal(f'{cell:.12g}'):f}" if isinstance(cell, float) else cell_text(cell)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)

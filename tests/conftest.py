@@ -1,0 +1,57 @@
+"""A test that takes `location`, `ledger` or `cli` runs twice: on a SQLite file and on PostgreSQL."""
+
+import os
+
+import pytest
+
+from indexledger import Ledger
+from tests.support import postgres
+from tests.support.ledgers import Clock, command_line
+
+
+def unavailable(what):
+    """CI sets INDEXLEDGER_TEST_ALL, so that nothing is skipped there unnoticed."""
+    (pytest.fail if os.environ.get("INDEXLEDGER_TEST_ALL") else pytest.skip)(f"{what} is not installed")
+
+
+@pytest.fixture(autouse=True)
+def _no_settings_from_outside(monkeypatch):
+    for name in ("INDEXLEDGER_URL", "INDEXLEDGER_USER"):
+        monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    if (folder := postgres.binaries()) is None:
+        unavailable("PostgreSQL")
+    server = postgres.Server(folder)
+    yield server
+    server.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def location(request, tmp_path):
+    """Where a new ledger can be made."""
+    if request.param == "sqlite":
+        return str(tmp_path / "ledger.db")
+    return request.getfixturevalue("postgres_server").new_database()
+
+
+@pytest.fixture
+def clock():
+    return Clock()
+
+
+@pytest.fixture
+def ledger(location, clock):
+    with Ledger.open(location, create=True, by="operator", clock=clock) as opened:
+        yield opened
+
+
+@pytest.fixture
+def cli(location, tmp_path, monkeypatch):
+    """The command line on the same ledger, with the test's own folder as the current one."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("INDEXLEDGER_URL", location)
+    monkeypatch.setenv("INDEXLEDGER_USER", "operator")
+    return command_line

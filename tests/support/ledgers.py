@@ -1,0 +1,125 @@
+"""Small ledgers for tests, a clock that tests control, and the command line in this process."""
+
+import contextlib
+import csv
+import datetime as dt
+import io
+import json
+import sqlite3
+import textwrap
+from dataclasses import dataclass
+
+from indexledger.adapters.cli.main import run
+from indexledger.adapters.definition_sources import parse_assignments
+from indexledger.adapters.readers import Upload
+
+MEMBERS = """
+    date,instrument,weight
+    2024-01-02,AAA,0.5
+    2024-01-02,BBB,0.5
+"""
+# With 5 shares of AAA and 10 of BBB, the levels are 1000, 1010, 1020 and 1040.
+PRICES = """
+    date,AAA,BBB
+    2024-01-02,100,50
+    2024-01-03,102,50
+    2024-01-04,102,51
+    2024-01-05,104,52
+"""
+
+
+def upload(text, name="file.csv"):
+    return Upload(name, (textwrap.dedent(text).strip() + "\n").encode())
+
+
+def price(date, instrument, value, name="fix.csv"):
+    return upload(f"date,instrument,price\n{date},{instrument},{value}", name)
+
+
+def two_shares(ledger, id="TWO", *, close=True, **settings):
+    """An index of two shares with four days of prices."""
+    index = ledger.create(template="equity-weights", id=id, start_date="2024-01-02", start_level=1000, **settings)
+    index.record("members", upload(MEMBERS, "members.csv"))
+    index.record("prices", upload(PRICES, "prices.csv"))
+    if close:
+        index.close()
+    return index
+
+
+def from_generated(ledger, generated, id="GEN", *, inputs=True):
+    """An index from one of the `generated_*` modules, not yet closed."""
+    template, assignments, files, _ = generated
+    index = ledger.create(template=template, settings={**parse_assignments(assignments), "id": id})
+    for kind, text in files.items() if inputs else ():
+        index.record(kind, upload(text, f"{kind}.csv"))
+    return index
+
+
+def levels_of(index, **options):
+    return [str(level) for level in index.levels(exact=True, **options)["level"]]
+
+
+class Clock:
+    """Stands still until it is moved."""
+
+    def __init__(self, time="2025-06-02T12:00Z"):
+        self.set(time)
+
+    def set(self, time):
+        self.time = dt.datetime.fromisoformat(time)
+
+    def advance(self, **delta):
+        self.time += dt.timedelta(**delta)
+
+    def __call__(self):
+        return self.time
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def rows(self):
+        return list(csv.DictReader(io.StringIO(self.out, newline="")))
+
+
+def command_line(*arguments, status=0):
+    """Runs a command, and checks its exit status unless that is None."""
+    out, err = io.StringIO(newline=""), io.StringIO()
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        result = Result(run(list(map(str, arguments))), out.getvalue(), err.getvalue())
+    assert status in (None, result.status), result
+    return result
+
+
+@contextlib.contextmanager
+def raw_sql(location, *, triggers=True):
+    """The database as someone with full rights to it sees it. Gives `execute(statement, *parameters)`, with ? marks."""
+    is_postgres = str(location).startswith("postgresql")
+    if is_postgres:
+        import psycopg
+
+        connection = psycopg.connect(location, autocommit=True)
+    else:
+        connection = sqlite3.connect(location, isolation_level=None)
+
+    def execute(statement, *parameters):
+        cursor = connection.execute(statement.replace("?", "%s") if is_postgres else statement, parameters)
+        return cursor.fetchall() if cursor.description else None
+
+    if not triggers and is_postgres:
+        execute("SET session_replication_role = replica")
+    elif not triggers:
+        for (name,) in execute("SELECT name FROM sqlite_master WHERE type = 'trigger'"):
+            execute(f"DROP TRIGGER {name}")
+    try:
+        yield execute
+    finally:
+        connection.close()
