@@ -96,6 +96,13 @@ def month_end(year: int, month: int) -> dt.date:
     return dt.date(year, month, gregorian.monthrange(year, month)[1])
 
 
+def add_months(day: dt.date, count: int) -> dt.date:
+    """The same day of another month, or that month's last if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + count, 12)
+    last = month_end(year, month + 1)
+    return last.replace(day=min(day.day, last.day))
+
+
 def _statuses(spans: Sequence[CalendarSpan], holidays: Iterable[Holiday]) -> dict[dt.date, str]:
     status: dict[dt.date, str] = {}
     for span in spans:

@@ -1,1 +1,18 @@
-"""The bond method."""
+"""A basket of bonds, weighted by market value and selected by rules each month: total return."""
+
+from indexledger.domain.methods.bond.basket import BondState
+from indexledger.domain.methods.bond.calculation import calculate
+from indexledger.domain.methods.bond.schedule import rebalances
+from indexledger.domain.methods.bond.settings import BondSettings
+from indexledger.domain.methods.contract import Method
+
+METHOD = Method(
+    settings=BondSettings,
+    state=BondState,
+    inputs=("prices", "instruments", "actions", "fx", "cpi"),
+    calculate=calculate,
+    schedule=rebalances,
+    check=lambda *_: [],
+    price_columns=("bid", "ask"),
+    has_currency_weights=True,
+)

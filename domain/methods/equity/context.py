@@ -15,34 +15,9 @@ from indexledger.domain.methods.equity.actions import Withholding, describe
 from indexledger.domain.methods.equity.basket import EquityState, Floats
 from indexledger.domain.methods.equity.settings import EquitySettings
 from indexledger.domain.methods.exchange_rates import Conversion, conversion
+from indexledger.domain.methods.problems import Problems
 
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
-
-
-class Problems:
-    """Many days are worked at once, so faults are gathered, and all those of the earliest day are raised together."""
-
-    def __init__(self) -> None:
-        self._found: list[tuple[dt.date, str]] = []
-
-    def add(self, error: StoppedError) -> None:
-        if error.day is None:
-            raise error
-        self._found += [(error.day, problem) for problem in error.problems]
-
-    @contextmanager
-    def gathering(self) -> Iterator[None]:
-        try:
-            yield
-        except StoppedError as error:
-            self.add(error)
-
-    def raise_first(self, on: dt.date | None = None) -> None:
-        """With `on`, faults of earlier days stop the calculation only then, because that is when they matter."""
-        if found := self._found:
-            self._found = []
-            first = min(day for day, _ in found)
-            raise stopped(on or first, sorted({problem for day, problem in found if on or day == first}))
 
 
 class Context:

@@ -11,21 +11,13 @@ from indexledger.domain.methods.equity.actions import EVENTS, Step
 from indexledger.domain.methods.equity.basket import Basket
 from indexledger.domain.methods.equity.context import Context
 from indexledger.domain.methods.exchange_rates import Conversion
+from indexledger.domain.methods.uses import Uses
 
 
-class Sources:
-    """Each fact once, with all its uses."""
-
+class Sources(Uses):
     def __init__(self, context: Context) -> None:
+        super().__init__()
         self._context = context
-        self._uses: dict[tuple[str, tuple[str, ...]], dict[str, None]] = {}
-
-    def used(self) -> list[Used]:
-        return [Used(kind, key, "; ".join(uses)) for (kind, key), uses in self._uses.items()]
-
-    def add(self, fact: Fact | None, use: str) -> None:
-        if fact is not None:
-            self._uses.setdefault((fact.kind, fact.key), {})[use] = None
 
     def add_basket(self, basket: Basket, conversions: dict[str, Conversion], purpose: str) -> None:
         frozen = basket.frozen()
@@ -49,7 +41,7 @@ class Sources:
         elif decision := market.series(Decision, "price", names[-1]).on(priced_on):
             self.add(decision, use)
         else:
-            self._uses.setdefault((Price.kind, (str(priced_on), names[-1])), {})[use] = None
+            self.add_key(Price.kind, (str(priced_on), names[-1]), use)
         self.add_actions(renames, f"links {name} to its former identifier")
         for known_as in names:
             for action in book.of(known_as, priced_on, adjusted_until):

@@ -13,6 +13,7 @@ from indexledger.domain.methods.hedge.rolls import next_roll, planned
 from indexledger.domain.methods.hedge.selection import hedged_weights
 from indexledger.domain.methods.hedge.settings import HedgeSettings
 from indexledger.domain.methods.underlying import underlying_used
+from indexledger.domain.methods.uses import Uses
 from indexledger.domain.tables import Table
 
 _LEG_COLUMNS = ("currency", "weight", "ratio", "selection_spot", "roll_forward")
@@ -84,7 +85,10 @@ class HedgeDay:
             inputs.append(Used(Weights.kind, hedge.weights.key, "new W(ST)"))
             quotes += _leg_quotes(hedge, "new ")
         tables.append(Table(_FIXING_COLUMNS, [self._fixing_row(*each) for each in quotes], "Fixings as quoted"))
-        return Workings(steps, tables, _merged([*inputs, *(Used(Fx.kind, q.fixing.key, use) for use, q in quotes)]))
+        uses = Uses()
+        for used in [*inputs, *(Used(Fx.kind, quote.fixing.key, use) for use, quote in quotes)]:
+            uses.add_key(used.kind, used.key, used.use)
+        return Workings(steps, tables, uses.used())
 
     @property
     def _rolled(self) -> bool:
@@ -147,11 +151,3 @@ def _leg_quotes(hedge: Hedge, prefix: str) -> Iterator[tuple[str, Quote]]:
     for leg in hedge.legs:
         yield f"{prefix}S(ST)", leg.selected
         yield f"{prefix}F(RT)", leg.rolled
-
-
-def _merged(inputs: Iterable[Used]) -> list[Used]:
-    """Each fact once, with all of its uses."""
-    uses: dict[tuple[str, Key], list[str]] = {}
-    for used in inputs:
-        uses.setdefault((used.kind, used.key), []).append(used.use)
-    return [Used(kind, key, ", ".join(each)) for (kind, key), each in uses.items()]

@@ -1,0 +1,51 @@
+"""What the index holds at a close, and what a later run needs to carry on from there."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from msgspec import Struct
+
+from indexledger.domain.facts import Action
+from indexledger.domain.methods.bond.day_counts import Flags, Floats, Ints
+
+
+class Base(Struct, frozen=True):
+    """level(n) and base(n), of the last rebalance or direct reinvestment."""
+
+    day: dt.date
+    level: float
+    value: float
+
+
+@dataclass(frozen=True)
+class Basket:
+    """Bonds in the order of their names, which is also the order in which their values are summed."""
+
+    day: dt.date
+    settlement: dt.date
+    selection_day: dt.date
+    base: Base
+    names: tuple[str, ...]
+    bonds: Ints
+    currencies: tuple[str, ...]
+    nominal: Floats
+    bids: Floats
+    priced_on: Ints
+    cash: Floats
+    """Per 100 nominal, in the bond's currency."""
+    redeemed: Flags
+
+
+class BondState(Struct, frozen=True):
+    day: dt.date
+    settlement: dt.date
+    selection_day: dt.date
+    base: Base
+    names: tuple[str, ...]
+    currencies: tuple[str, ...]
+    nominal: list[float]
+    cash: list[float]
+    redeemed: list[bool]
+    reads_from: dt.date
+    earlier_actions: list[Action]
+    """Those before `reads_from`."""

@@ -1,0 +1,56 @@
+"""Saying when a price is not the day's own, and stopping at one that is too old or has moved too far."""
+
+import datetime as dt
+
+import numpy as np
+
+from indexledger.domain.calendars import ONE_DAY
+from indexledger.domain.errors import stopped
+from indexledger.domain.methods.bond.actions import DISTRESS, REDEMPTIONS
+from indexledger.domain.methods.bond.context import Context
+from indexledger.domain.methods.bond.day_counts import Flags, Floats
+from indexledger.domain.methods.bond.valuation import Valuation
+from indexledger.domain.methods.exchange_rates import move_limit, require_fresh
+from indexledger.domain.notes import Breach, Note
+
+
+def fallbacks(context: Context, valuation: Valuation) -> list[Note]:
+    basket = valuation.opening
+    notes = [note for found in valuation.conversions.values() for note in found.notes]
+    carried = (valuation.priced_on != valuation.ordinals[:, None]) & ~valuation.redeemed
+    for row, column in np.argwhere(carried).tolist() if carried.any() else ():
+        price, since = valuation.bids.item(row, column), valuation.priced_on.item(row, column)
+        notes.append(fallback(context, basket.bonds.item(column), valuation.days[row], "bid", price, since))
+    return notes
+
+
+def fallback(context: Context, bond: int, day: dt.date, side: str, price: float, priced_on: int) -> Note:
+    """A bond in default may have no price for any time. Any other price that is too old becomes a problem."""
+    name, since = context.terms.names[bond], dt.date.fromordinal(priced_on)
+    if is_due := context.defaults.dates.item(bond) > day.toordinal():
+        with context.problems.gathering():
+            require_fresh(context.definition.guards, context.calendar, f"{side} of {name}", since, day)
+    return Note(day, "fallback", name, f"No {side} of {name}: {price:.10g} of {since} is carried", is_due)
+
+
+def breaches(context: Context, valuation: Valuation, previous: Floats, among: Flags | None = None) -> list[Breach]:
+    """Each bid against the one before it. `previous` are those before the first day."""
+    basket, bids = valuation.opening, valuation.bids
+    found = [breach for conversion in valuation.conversions.values() for breach in conversion.breaches]
+    before = np.concatenate((previous[None], bids[:-1]))
+    suspect = np.abs(bids / before - 1) > move_limit(context.definition.guards)
+    if suspect.any():
+        suspect &= ~valuation.redeemed & (valuation.ordinals[:, None] < context.defaults.dates[basket.bonds])
+        for row, column in np.argwhere(suspect if among is None else suspect & among).tolist():
+            name, bid, q = basket.names[column], bids.item(row, column), before.item(row, column)
+            text = f"{name} moved {bid / q - 1:+.1%}, from {q:.10g} to {bid:.10g}. Is it wrong, or a default missing?"
+            found.append(Breach(valuation.days[row], name, bid, text))
+    return found
+
+
+def require_bond_actions(context: Context, valuation: Valuation) -> None:
+    basket = valuation.opening
+    for action in context.actions.between(basket.day + ONE_DAY, valuation.days[-1]):
+        if action.type not in (*REDEMPTIONS, *DISTRESS) and action.instrument in basket.names:
+            what = f"The {action.type} of {action.instrument} on {action.ex_date} is not an action on bonds"
+            context.problems.add(stopped(context.calendar.on_or_after(action.ex_date), [f"{what}. Withdraw it."]))
