@@ -83,7 +83,7 @@ def with_settings(table: Mapping[str, Any], settings: Mapping[str, Any]) -> dict
 
 
 def _table_in(source: DefinitionSource) -> Mapping[str, Any]:
-    from indexledger.adapters.readers import read_definition
+    from indexledger.adapters.readers.definitions import read_definition
 
     return source if isinstance(source, Mapping) else read_definition(source)
 

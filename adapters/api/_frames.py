@@ -10,7 +10,8 @@ import pandas as pd
 from indexledger.adapters.application.deliveries import read_files
 from indexledger.adapters.application.proposing import Draft
 from indexledger.adapters.files import PathLike, read_document
-from indexledger.adapters.readers import ReadOptions, Source
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.reading import Source
 from indexledger.domain.moments import parse_date
 from indexledger.domain.readings import Reading
 from indexledger.domain.tables import Table

@@ -15,7 +15,8 @@ from indexledger.adapters.application.proposing import Proposed
 from indexledger.adapters.application.registers import Filed
 from indexledger.adapters.definition_sources import DefinitionSource, rewriting
 from indexledger.adapters.files import PathLike, read_document
-from indexledger.adapters.readers import ReadOptions, Source
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.reading import Source
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts import Decision
 from indexledger.domain.moments import parse_date

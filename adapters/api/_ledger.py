@@ -21,7 +21,8 @@ from indexledger.adapters.application.registers import Erased
 from indexledger.adapters.application.status import status, status_table
 from indexledger.adapters.definition_sources import DefinitionSource, written_definition
 from indexledger.adapters.files import PathLike
-from indexledger.adapters.readers import ReadOptions, Source
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.reading import Source
 from indexledger.domain.moments import AsOf
 
 

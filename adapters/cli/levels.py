@@ -57,7 +57,7 @@ def reconcile(
         tolerance_bp: Differences up to this many basis points do not count.
         view: Which of our levels to compare.
     """
-    from indexledger.adapters.readers import read_levels
+    from indexledger.adapters.readers.reading import read_levels
 
     with common.snapshot(id) as snapshot:
         theirs = read_levels(source(file), flags.options)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from cyclopts import Group, Parameter, Token
 
 from indexledger.adapters import application
+from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.options import ReadOptions, Upload
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.moments import parse_date
@@ -106,7 +107,7 @@ def pair(text: str, form: str) -> tuple[str, str]:
 
 
 def source(file: str) -> str | Upload:
-    return Upload("stdin", sys.stdin.buffer.read()) if file == "-" else file
+    return Upload("stdin", sys.stdin.buffer.read(limits.FILE_BYTES + 1)) if file == "-" else file
 
 
 def targets(words: Sequence[str], every: bool) -> tuple[list[str] | None, str, Sequence[str]]:

@@ -4,6 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from indexledger.domain.errors import InvalidInputError
+
+_CHOICES = {"date_order": ("dmy", "mdy", "ymd"), "decimal": ("point", "comma"), "pence": ("keep", "pounds")}
+
 
 @dataclass(frozen=True)
 class ReadOptions:
@@ -15,7 +19,7 @@ class ReadOptions:
     """Take the instrument, pair or series from each file's name."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """NAME=HEADER: which of the file's columns holds one of ours."""
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """Whether 01/02/2024 is day first or month first."""
     decimal: Literal["point", "comma"] | None = None
     """Whether the decimal mark is a point or a comma."""
@@ -27,10 +31,21 @@ class ReadOptions:
     """The character between the cells of a text file, or `tab` or `space`."""
     points_scale: int | None = None
     """Forward points for one unit of the rate: 10000 for most pairs, 100 against the yen."""
+    base: str | None = None
+    """For FX rates that name one currency: the other, one unit of which they price."""
     pence: Literal["keep", "pounds"] | None = None
     """Keep prices that the file marks as pence, or turn them into pounds."""
     percent: bool = False
     """Weights are percentages, though they have no percent sign."""
+
+    def __post_init__(self) -> None:
+        for name, known in _CHOICES.items():
+            if getattr(self, name) not in (None, *known):
+                raise InvalidInputError(f"{name} is {' or '.join(known)}, not {getattr(self, name)!r}.")
+        if self.points_scale is not None and self.points_scale <= 0:
+            raise InvalidInputError("--points-scale must be above zero.")
+        if self.instrument is not None and self.instrument_from_name:
+            raise InvalidInputError("Give one of --instrument and --instrument-from-name.")
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from indexledger.adapters.cli.main import run
 from indexledger.adapters.definition_sources import parse_assignments
-from indexledger.adapters.readers import Upload
+from indexledger.adapters.readers.options import Upload
 
 MEMBERS = """
     date,instrument,weight

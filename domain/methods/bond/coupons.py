@@ -64,7 +64,9 @@ class Schedules(NamedTuple):
             first_coupon=issue,
         )
         issue_period = bonds.period(issue)
-        stated = np.array([row.first_coupon_date.toordinal() if row.first_coupon_date else 0 for row in terms], np.int64)
+        stated = np.array(
+            [row.first_coupon_date.toordinal() if row.first_coupon_date else 0 for row in terms], np.int64
+        )
         first = np.where(stated > 0, bonds.period(np.maximum(stated, issue)), issue_period - 1)
         return bonds._replace(issue_period=issue_period, first_coupon=first)
 

@@ -136,7 +136,9 @@ class _Page:
                 name, date = valued.opening.names[paid.column], dt.date.fromordinal(paid.date)
                 if self.context.terms.linked[valued.rows[paid.column]]:
                     self._add_ratio(valued, paid.column, paid.date, paid.ratio)
-                amount = f"({figure(paid.amount)} + {term(paid.accrued)} accrued)" if paid.accrued else figure(paid.amount)
+                amount = (
+                    f"({figure(paid.amount)} + {term(paid.accrued)} accrued)" if paid.accrued else figure(paid.amount)
+                )
                 ratio = f" x {figure(paid.ratio)}" if paid.ratio != 1 else ""
                 self.steps.append(f"The {paid.type} of {name} on {date} becomes cash: {amount}{ratio} per 100.")
 

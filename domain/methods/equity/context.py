@@ -3,11 +3,10 @@
 import datetime as dt
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
 
 import numpy as np
 
-from indexledger.domain.errors import StoppedError, stopped
+from indexledger.domain.errors import stopped
 from indexledger.domain.facts import Action, Instrument, Tax
 from indexledger.domain.methods.contract import Task
 from indexledger.domain.methods.equity.action_book import ActionBook

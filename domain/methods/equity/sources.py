@@ -4,9 +4,8 @@ import datetime as dt
 from collections.abc import Iterable
 
 from indexledger.domain.calendars import ONE_DAY
-from indexledger.domain.facts import Action, Decision, Fact, Price
+from indexledger.domain.facts import Action, Decision, Price
 from indexledger.domain.market import Market
-from indexledger.domain.methods.contract import Used
 from indexledger.domain.methods.equity.actions import EVENTS, Step
 from indexledger.domain.methods.equity.basket import Basket
 from indexledger.domain.methods.equity.context import Context

@@ -1,10 +1,10 @@
 """A currency hedge's holdings and workings on one day."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from indexledger.domain.errors import stopped
-from indexledger.domain.facts import Cell, Fx, Key, Weights
+from indexledger.domain.facts import Cell, Fx, Weights
 from indexledger.domain.methods.contract import Coming, Holding, Task, Used, Workings
 from indexledger.domain.methods.figures import figure, term
 from indexledger.domain.methods.hedge.fixings import LONDON, Fixings, place

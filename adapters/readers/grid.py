@@ -1,0 +1,55 @@
+"""A file's cells, before anything is known of what they mean."""
+
+import datetime as dt
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import islice, zip_longest
+
+from indexledger.adapters.readers import limits
+
+
+class Percentage(Decimal):
+    """A workbook's number that is shown with a percent sign, as shown: 3.5 where 0.035 is stored."""
+
+    __slots__ = ()
+
+
+Cell = str | Decimal | dt.date
+"""Only a format with types of its own gives numbers and dates. Their meaning is never in doubt."""
+
+_ROWS_AT_ONCE = 500
+
+
+@dataclass
+class Grid:
+    file: str
+    columns: list[list[Cell]]
+    lengths: list[int]
+    """How many cells each row had before it was padded."""
+    how: dict[str, str] = field(default_factory=dict)
+    separator: str | None = None
+
+    @classmethod
+    def of(cls, file: str, rows: Iterable[Sequence[Cell]], how: dict[str, str], separator: str | None = None) -> "Grid":
+        grid = cls(file, [], [], how, separator)
+        remaining = iter(rows)
+        while chunk := list(islice(remaining, _ROWS_AT_ONCE)):
+            lengths = list(map(len, chunk))
+            width = max(len(grid.columns), *lengths)
+            limits.require_size(file, len(grid.lengths) + len(chunk), max(width, 1))
+            grid.columns += [[""] * len(grid.lengths) for _ in range(width - len(grid.columns))]
+            for column, cells in zip_longest(grid.columns, zip_longest(*chunk, fillvalue="")):
+                column.extend(cells or [""] * len(chunk))
+            grid.lengths += lengths
+        return grid
+
+    def row(self, number: int) -> list[str]:
+        """As trimmed text. Rows are numbered from 0 here, and from 1 in messages."""
+        return [text_of(column[number]) for column in self.columns]
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell.strip().strip("\u200b\u200e\u200f\u2060").strip()
+    return f"{cell:f}" if isinstance(cell, Decimal) and abs(cell.adjusted()) < 100 else str(cell)
