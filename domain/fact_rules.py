@@ -1,7 +1,7 @@
 """What makes a fact valid on its own, whichever index it is for."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import get_args
 
@@ -34,7 +34,7 @@ _LONGEST_EX_DIVIDEND = 15
 def size_problem(value: Decimal, *, zero: bool = False) -> str | None:
     if value < 0 or (value == 0 and not zero):
         return "must not be negative" if zero else "must be above zero"
-    return None if value == 0 or SMALLEST <= value <= LARGEST else f"is not between {SMALLEST:g} and {LARGEST:g}"
+    return None if value == 0 or SMALLEST <= float(value) <= LARGEST else f"is not between {SMALLEST:g} and {LARGEST:g}"
 
 
 def weight_problem(weight: Decimal) -> str | None:
@@ -51,7 +51,7 @@ def problems_of(fact: Fact) -> Problems:
             yield from _weights(fact)
         case Fx():
             yield from _sizes(fact, "spot", "forward_1m")
-            yield from _word("fixing", fact.fixing, get_args(vocabulary.Fixing))
+            yield from _word("fixing", fact.fixing, vocabulary.Fixing)
             if not re.fullmatch("[A-Z]{6}", fact.pair) or fact.pair[:3] == fact.pair[3:]:
                 yield "pair", "is not two different currencies, such as EURUSD"
         case Rate() if not -100 <= fact.rate <= 1_000:
@@ -65,12 +65,12 @@ def problems_of(fact: Fact) -> Problems:
         case Cpi():
             yield from _sizes(fact, "value")
         case Holiday():
-            yield from _word("status", fact.status, get_args(vocabulary.DayStatus))
+            yield from _word("status", fact.status, vocabulary.DayStatus)
 
 
 def _action(action: Action) -> Problems:
     if action.type not in _ACTION_NEEDS:
-        yield from _word("type", action.type, get_args(vocabulary.ActionType))
+        yield from _word("type", action.type, vocabulary.ActionType)
         return
     needed, allowed = _ACTION_NEEDS[action.type]
     for column in _ACTION_COLUMNS:
@@ -89,11 +89,11 @@ def _instrument(row: Instrument) -> Problems:
     yield from _code("country", row.country, 2)
     yield from _sizes(row, "coupon", "amount_outstanding", zero=True)
     yield from _sizes(row, "base_cpi")
-    yield from _word("day_count", row.day_count, get_args(vocabulary.BondDayCount))
-    yield from _word("coupon_type", row.coupon_type, get_args(vocabulary.CouponType))
-    yield from _word("issuer_type", row.issuer_type, get_args(vocabulary.IssuerType))
-    yield from _word("security_type", row.security_type, get_args(vocabulary.SecurityType))
-    yield from _word("offering", row.offering, get_args(vocabulary.Offering))
+    yield from _word("day_count", row.day_count, vocabulary.BondDayCount)
+    yield from _word("coupon_type", row.coupon_type, vocabulary.CouponType)
+    yield from _word("issuer_type", row.issuer_type, vocabulary.IssuerType)
+    yield from _word("security_type", row.security_type, vocabulary.SecurityType)
+    yield from _word("offering", row.offering, vocabulary.Offering)
     if row.coupon is not None and (row.coupon > 100 or (row.coupon and row.coupon_type == "zero")):
         yield "coupon", "is not a coupon in percent a year for a bond of this coupon_type"
     if row.frequency not in (None, *vocabulary.COUPON_FREQUENCIES) and (row.frequency or row.coupon):
@@ -126,8 +126,8 @@ def _sizes(fact: Fact, *columns: str, zero: bool = False) -> Problems:
                 yield column, problem
 
 
-def _word(column: str, word: str | None, known: Collection[str]) -> Problems:
-    if word is not None and word not in known:
+def _word(column: str, word: str | None, words: object) -> Problems:
+    if word is not None and word not in (known := get_args(words)):
         yield column, f"is not a known {column}. {suggestion(word, known)}".rstrip(".")
 
 

@@ -30,7 +30,7 @@ class Fact(Struct, frozen=True, omit_defaults=True, gc=False):
 
     @property
     def key(self) -> Key:
-        return tuple(str(getattr(self, column) or "") for column in self.key_columns)
+        return tuple([str(getattr(self, column) or "") for column in self.key_columns])
 
     @classmethod
     def columns(cls) -> tuple[str, ...]:

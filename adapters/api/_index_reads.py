@@ -12,8 +12,7 @@ from indexledger.adapters.application.batch import Verification
 from indexledger.adapters.application.reading import Difference
 from indexledger.adapters.application.status import IndexStatus
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.reading import Source
-from indexledger.adapters.readers.reading import read_levels
+from indexledger.adapters.readers.reading import Source, read_levels
 from indexledger.domain.moments import AsOf, parse_date
 from indexledger.projections.event_log import LogFilter
 from indexledger.projections.explanation import Explanation

@@ -6,8 +6,7 @@ from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.resuming import resume
 from indexledger.adapters.calendar_sources import require_known_calendar
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.reading import Source
-from indexledger.adapters.readers.reading import read
+from indexledger.adapters.readers.reading import Source, read
 from indexledger.domain.errors import InvalidInputError, NotFoundError
 from indexledger.domain.events import DeliveryReceived
 from indexledger.domain.facts import INPUT_KINDS, Fx, Holiday, fact_type

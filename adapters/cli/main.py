@@ -1,5 +1,6 @@
 """The `indexledger` command: its table of commands, and how each ends."""
 
+import gc
 import io
 import os
 import sys
@@ -68,6 +69,8 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # Files and streams are millions of objects with no cycles, which the collector would scan again and again.
+    gc.set_threshold(200_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace", newline="")

@@ -35,7 +35,7 @@ def facts_of(sheet: Sheet, kind: str, *, withdrawal: bool) -> tuple[list[Fact], 
     sheet.raise_faults()
     if repeats:
         sheet.how["repeats"] = f"{repeats:,} read once"
-    facts = [fact for _, (_, fact) in sorted(found.items()) if fact is not None]
+    facts = [fact for key in sorted(found) if (fact := found[key][1]) is not None]
     keys = sorted(key for key, (_, fact) in found.items() if fact is None)
     return facts, keys, {key: sheet.rows.item(place) for key, (place, _) in found.items()}
 
@@ -45,13 +45,13 @@ Found = Iterator[tuple[int, Fact, bool]]
 
 
 def _singles(sheet: Sheet, cls: type[Fact], rows: Iterable[tuple[int, Row]], withdrawal: bool) -> Found:
-    value, gaps = _VALUE_OF.get(cls.kind), 0
+    value, key_columns, gaps = _VALUE_OF.get(cls.kind), set(cls.key_columns), 0
     absent: Row = {value or "date": None} if cls.kind != "actions" else {}
     for place, row in rows:
         if place in sheet.bad:
             continue
-        has_values = not row.keys() <= set(cls.key_columns)
-        if not has_values and withdrawal and not sheet.layout.is_wide:
+        has_values = not row.keys() <= key_columns
+        if withdrawal and not has_values and not sheet.layout.is_wide:
             yield place, cls(**absent | row), False
         elif value is None or value in row:
             yield place, cls(**absent | row), True

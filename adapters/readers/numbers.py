@@ -24,11 +24,13 @@ _DIGITS = {
 }
 _WESTERN_GROUPS = re.compile(r"[0-9]{1,3}(\.[0-9]{3})+|[0-9]{1,3}(,[0-9]{3})+|[0-9]{1,2}(,[0-9]{2})+,[0-9]{3}|[0-9 ']*")
 _LOOKALIKES = str.maketrans({"\u2212": "-", "–": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "’": "'", "`": "'"})
-_PLAIN = {
-    mark: re.compile(rf"(?:(?:(?:0|[1-9][0-9]{{0,14}}+)(?:{point}[0-9]{{1,25}}+)?+)?+\n)*+")
+_SIMPLE = {
+    mark: re.compile(rf"(?:0|[1-9][0-9]{{0,14}}+)(?:{point}[0-9]{{1,25}}+)?+")
     for mark, point in (("point", r"\."), ("comma", ","))
 }
+_PLAIN = {mark: re.compile(rf"(?:(?:{simple.pattern})?+\n)*+") for mark, simple in _SIMPLE.items()}
 _DECISIVE = re.compile(r"[.,](?:[0-9]{1,2}|[0-9]{4,})\n|(?:\n0|[0-9]{4})[.,]")
+_CLEAR = re.compile(r"[0-9]+([.,])(?:[0-9]{1,2}|[0-9]{4,30})")
 _LONGEST = 60
 PENCE = ("GBp", "GBX", "GBx", "p", "pence", "Pence")
 
@@ -51,6 +53,8 @@ def parse_number(cell: Cell, mark: str) -> Number | None:
     if isinstance(cell, Decimal):
         is_usable = cell.is_finite() and abs(cell.adjusted()) < _LONGEST and len(cell.as_tuple().digits) < _LONGEST
         return Number(f"{cell:f}", "%" * isinstance(cell, Percentage)) if is_usable else None
+    if isinstance(cell, str) and _SIMPLE[mark].fullmatch(cell):
+        return Number(cell.replace(",", "."))
     text = text_of(cell).translate(_LOOKALIKES).removeprefix("'").removeprefix('="').removesuffix('"')
     if in_brackets := text[:1] + text[-1:] == "()":
         text = text[1:-1]
@@ -84,7 +88,7 @@ def decimal_mark(file: str, used: Sequence[Sequence[Cell]], others: Iterable[Cel
         columns = [_plain(cells, mark) for cells in used]
         if None not in columns and (hints.get(sign) == mark or any(_DECISIVE.search(f"\n{c}") for c in columns)):
             return mark
-    distinct = [{cell for cell in cells if isinstance(cell, str)} for cells in used]
+    distinct = [{cell for cell in set(cells) if isinstance(cell, str)} for cells in used]
     lead, doubtful = _evidence(set().union(*distinct))
     if not lead and doubtful:
         lead = _evidence({cell for cell in others if isinstance(cell, str)})[0]
@@ -117,7 +121,9 @@ def _evidence(texts: Iterable[str]) -> tuple[int, set[str]]:
     """How many more cells fit a decimal point than a comma, and those that fit both with different values."""
     lead, doubtful = 0, set()
     for text in texts:
-        if "." in text or "," in text:
+        if clear := _CLEAR.fullmatch(text):
+            lead += 1 if clear[1] == "." else -1
+        elif "." in text or "," in text:
             point, comma = parse_number(text, "point"), parse_number(text, "comma")
             lead += (point is not None) - (comma is not None)
             if point and comma:

@@ -47,7 +47,9 @@ def _cell(value: Any) -> Cell:
     if isinstance(value, str):
         return value.replace("\0", "\ufffd")
     if isinstance(value, int | float) and not isinstance(value, bool):
-        return Decimal(repr(value).removesuffix(".0"))
+        # 99.99654000000001 is a formula's noise, and a spreadsheet shows 99.99654.
+        shown = f"{value:.15g}"
+        return Decimal(shown if float(shown) == float(f"{value:.12g}") else repr(value).removesuffix(".0"))
     if isinstance(value, dt.datetime):
         return value.date()
     return value if isinstance(value, dt.date) else str(value)
