@@ -20,7 +20,7 @@ _BODIES = (
     e.IndexCreated, e.DefinitionRecorded, e.CalendarRecorded, e.DeliveryReceived, e.UnderlyingCopied,
     e.PricesRecorded, e.FactsWithdrawn, e.FactsSkipped, e.MoveAccepted, e.LevelsPublished, e.LevelsRestated,
     e.ChangeProposed, e.ChangeApproved, e.ImpactRecorded, e.ChangeRejected, e.IndexTerminated, e.RecordFiled,
-    e.DocumentErased,
+    e.DocumentErased, e.IntradayRecorded,
 )  # fmt: skip
 TOPICS: dict[str, type[Body]] = {
     **{e.facts_topic(kind): e.FactsRecorded for kind in KINDS if kind != Price.kind},

@@ -121,9 +121,9 @@ def _weights(fact: Members | Weights) -> Problems:
 
 def _sizes(fact: Fact, *columns: str, zero: bool = False) -> Problems:
     for column in columns:
-        if (value := getattr(fact, column)) is not None:
-            if problem := size_problem(value, zero=zero or (column == "disadvantage")):
-                yield column, problem
+        value = getattr(fact, column)
+        if value is not None and (problem := size_problem(value, zero=zero or (column == "disadvantage"))):
+            yield column, problem
 
 
 def _word(column: str, word: str | None, words: object) -> Problems:

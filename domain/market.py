@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from indexledger.domain.calendars import Calendar, CalendarSpan
-from indexledger.domain.facts import Decision, Fact, Holiday, Key, Price, day_of
+from indexledger.domain.facts import Decision, Fact, Fx, Holiday, Key, Price, day_of
 from indexledger.domain.prices import PriceDay, Prices
 
 F = TypeVar("F", bound=Fact)
@@ -81,6 +81,12 @@ class Market:
             names[day_of(key)].append(key[1])
         days = self._price_days | {day: PriceDay.merged(day, [self._price_days[day], *names[day]]) for day in names}
         return Market(self._facts, {day: priced for day, priced in days.items() if priced.instruments}, self._spans)
+
+    def quoted_before(self, day: dt.date) -> "Market":
+        """Another market, with no price or FX rate from `day` on."""
+        rates = {key: fact for key, fact in self._facts.get(Fx.kind, {}).items() if fact.day < day}
+        prices = {date: priced for date, priced in self._price_days.items() if date < day}
+        return Market({**self._facts, Fx.kind: rates}, prices, self._spans)
 
     @cached_property
     def prices(self) -> Prices:

@@ -69,7 +69,7 @@ def fact_warnings(facts: Sequence[Fact]) -> list[str]:
         )
         warnings = price_warnings(PriceTable(days.tolist(), names.tolist(), day, name, np.array(values, np.float64)))
     named = {name for fact in facts if isinstance(fact, Members) for name in fact.weights}
-    named |= {name for fact in facts if (name := getattr(fact, "instrument", None))}
+    named |= {getattr(fact, "instrument", "") for fact in facts}
     weekend = [f"{f.name} on {f.date}" for f in facts if isinstance(f, Rate) and f.date.weekday() >= _SATURDAY]
     highest_tax = max((fact.rate for fact in facts if isinstance(fact, Tax)), default=0)
     highest_coupon = max((fact.coupon or 0 for fact in facts if isinstance(fact, Instrument)), default=0)

@@ -2,12 +2,16 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
+from typing import Self
+
 from msgspec import Struct
 
 from indexledger.domain.chain import Commit, Link
-from indexledger.domain.errors import UnsupportedError
+from indexledger.domain.errors import CheckFailedError, UnsupportedError
 from indexledger.domain.events import Body, Document, DocumentErased, Event, documents_of
 from indexledger.projections.integrity import check_chain, check_commits, name_of
+from indexledger.domain.intraday import is_side_stream
+from indexledger.projections.intraday import verify_intraday
 from indexledger.projections.verification import Streams, verify_index
 
 _MOST_PROBLEMS = 50
@@ -27,6 +31,34 @@ class Verdict(Struct, frozen=True):
     head: str
 
 
+class Verification(Struct, frozen=True):
+    """`problems` are those of a seal or a package, beyond its streams'. `remarks` say what was and was not checked."""
+
+    ok: bool
+    verdicts: list[Verdict]
+    position: int
+    problems: list[str]
+    remarks: list[str]
+
+    @classmethod
+    def of(
+        cls, verdicts: Sequence[Verdict], position: int, problems: Sequence[str] = (), remarks: Sequence[str] = ()
+    ) -> Self:
+        ok = not problems and all(verdict.status == "ok" for verdict in verdicts)
+        return cls(ok, list(verdicts), position, list(problems), list(remarks))
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def findings(self) -> list[str]:
+        return [*self.problems, *(problem for verdict in self.verdicts for problem in verdict.problems)]
+
+    def checked(self) -> Self:
+        if not self.ok:
+            raise CheckFailedError("The record does not verify.", self.findings())
+        return self
+
+
 def verdict_on(
     stream: str, links: Sequence[Link], commits: Sequence[Commit] | None, streams: Streams, intact: IntactDocuments
 ) -> Verdict:
@@ -39,7 +71,7 @@ def verdict_on(
             kept = kept_documents(events)
             found = intact(kept)
             if events:
-                levels, faults = verify_index(events, streams)
+                levels, faults = (verify_intraday if is_side_stream(stream) else verify_index)(events, streams)
                 problems += faults
             problems += _lost(stream, kept, found())
     except UnsupportedError as error:

@@ -21,6 +21,10 @@ Streams = Callable[[str], Sequence[Event[Body]]]
 """Another stream's events, up to the same position."""
 
 
+NONSENSE = (LedgerError, msgspec.MsgspecError, LookupError, ValueError, ArithmeticError, TypeError, AttributeError)
+"""A chain can be consistent and still fail to replay, if something wrote it that was not this product."""
+
+
 def verify_index(events: Sequence[Event[Body]], streams: Streams) -> tuple[int, list[str]]:
     """The number of levels that were recalculated, and what is wrong. An unknown method raises UnsupportedError."""
     if not isinstance(events[0].data, e.IndexCreated):
@@ -36,8 +40,7 @@ def verify_index(events: Sequence[Event[Body]], streams: Streams) -> tuple[int, 
             problems += _copies(events, replay, streams(source))
     except UnsupportedError:
         raise
-    except (LedgerError, msgspec.MsgspecError, LookupError, ValueError, ArithmeticError, TypeError) as error:
-        # A chain can be consistent and still hold nonsense, if someone wrote it who was not this product.
+    except NONSENSE as error:
         return 0, [f"{events[0].stream} cannot be replayed: {error}"]
     return count, problems
 

@@ -10,18 +10,25 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from indexledger.adapters.application import (  # noqa: F401
         app,
+        archiving,
         batch,
         closing,
         creating,
         deciding,
         deliveries,
+        exporting,
         importing,
+        live,
         proposal_views,
         proposing,
         published,
         reading,
         registers,
+        sealing,
         status,
+        upkeep,
+        users,
+        workers,
     )
 else:
 

@@ -55,9 +55,8 @@ class App(Application[str]):
     recorder: ChainRecorder
 
     def __init__(self, location: str | os.PathLike[str], *, create: bool = False, clock: Clock | None = None) -> None:
-        self.location = os.fspath(location)
         self.database = open_database(location, create=create)
-        self._clock = clock
+        self.clock = clock
         super().__init__()
 
     def construct_env(self, name: str, env: EnvType | None = None) -> Environment:
@@ -147,10 +146,10 @@ class App(Application[str]):
                 "Nothing was recorded, because an earlier time could change an as-of answer. Set the clock, or wait."
             )
         position = last.position + 1 if last else 1
-        return Stamp(position, max(now, _time_of(last) + _TICK), "system" if self._clock is None else "injected")
+        return Stamp(position, max(now, _time_of(last) + _TICK), "system" if self.clock is None else "injected")
 
     def _now(self, connection: Connection) -> dt.datetime:
-        return self.database.now(connection) if self._clock is None else self._clock().astimezone(dt.UTC)
+        return self.database.now(connection) if self.clock is None else self.clock().astimezone(dt.UTC)
 
 
 def _time_of(commit: Commit | None) -> dt.datetime:

@@ -1,36 +1,23 @@
 """Closing and verifying many indices: one task for each, so that one failure stops no other."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Self
 
 from msgspec import Struct
 
 from indexledger.adapters.application.app import App
 from indexledger.adapters.application.closing import Closed, CloseOptions, close_index
+from indexledger.adapters.application.snapshot import Snapshot
 from indexledger.adapters.application.verifying import streams_to_verify, verify_stream
-from indexledger.domain.errors import CheckFailedError, LedgerError
+from indexledger.adapters.application.workers import HERE, Failure, Workers, running
+from indexledger.domain.errors import CheckFailedError
 from indexledger.domain.moments import AsOf
 from indexledger.domain.people import Actor
-from indexledger.projections.verdicts import Verdict
+from indexledger.projections.verdicts import Verdict, Verification
 
 Progress = Callable[[int, int], None]
 """Told how many tasks are done, and how many there are."""
-
-
-class Workers(Struct, frozen=True):
-    """Where the tasks run: in `count` local processes, or on the Dask cluster of `scheduler`."""
-
-    count: int = 1
-    scheduler: str | None = None
-
-
-HERE = Workers()
-
-
-class Failure(Struct, frozen=True):
-    index: str
-    message: str
-    problems: list[str]
 
 
 class ClosedAll(Struct, frozen=True):
@@ -45,32 +32,20 @@ class ClosedAll(Struct, frozen=True):
         return self
 
 
-class Verification(Struct, frozen=True):
-    ok: bool
-    verdicts: list[Verdict]
-    position: int
-
-    def __bool__(self) -> bool:
-        return self.ok
-
-    def checked(self) -> Self:
-        if not self.ok:
-            raise CheckFailedError("The record does not verify.", (p for v in self.verdicts for p in v.problems))
-        return self
-
-
 def close_all(
     app: App, by: Actor, options: CloseOptions, *, workers: Workers = HERE, progress: Progress = lambda *_: None
 ) -> ClosedAll:
     """Underlying indices first."""
-    ids = [id for generation in app.snapshot().generations() for id in generation]
-    closed, failed = [], []
-    for done, id in enumerate(ids, start=1):
-        try:
-            closed.append(close_index(app, by, id, options))
-        except LedgerError as error:
-            failed.append(Failure(id, error.message, error.problems))
-        progress(done, len(ids))
+    generations = app.snapshot().generations()
+    ids = [id for generation in generations for id in generation]
+    results: dict[str, Closed | Failure] = {}
+    with running(app, workers) as run:
+        for generation in generations:
+            for id, result in run(partial(_close, by, options), generation):
+                results[id] = result
+                progress(len(results), len(ids))
+    closed = [result for id in ids if isinstance(result := results[id], Closed)]
+    failed = [result for id in ids if isinstance(result := results[id], Failure)]
     return ClosedAll(closed, failed, max((one.position for one in closed), default=app.snapshot().position))
 
 
@@ -85,8 +60,18 @@ def verify(
     """One index, or the whole ledger."""
     snapshot = app.snapshot(as_of, id)
     streams = streams_to_verify(snapshot, id)
-    verdicts = []
-    for done, stream in enumerate(streams, start=1):
-        verdicts.append(verify_stream(snapshot, stream))
-        progress(done, len(streams))
-    return Verification(all(verdict.status == "ok" for verdict in verdicts), verdicts, snapshot.position)
+    verdicts: dict[str, Verdict] = {}
+    with running(app, workers) as run:
+        for stream, result in run(partial(_verify, snapshot.position), streams):
+            is_failure = isinstance(result, Failure)
+            verdicts[stream] = Verdict(stream, "failed", 0, 0, [f"{stream}: {result.message}"], "") if is_failure else result
+            progress(len(verdicts), len(streams))
+    return Verification.of([verdicts[stream] for stream in streams], snapshot.position)
+
+
+def _close(by: Actor, options: CloseOptions, app: App, id: str) -> Closed:
+    return close_index(app, by, id, options)
+
+
+def _verify(position: int, app: App, stream: str) -> Verdict:
+    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream)

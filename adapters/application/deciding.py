@@ -39,9 +39,11 @@ class Decided(Struct, frozen=True):
 
 def find_proposal(command: Command, id: str) -> Proposal:
     lead = proposals.lead_of(id)
-    if command.snapshot.head(lead) is None or id not in command.index(lead).proposals:
-        raise NotFoundError(f"There is no proposal '{id}'. `indexledger correction list` shows them.")
-    return command.index(lead).proposals[id]
+    # A ledger that was restored from an export may lack the proposal's first index.
+    for holder in [lead] if command.snapshot.head(lead) else command.snapshot.catalogue:
+        if id in command.index(holder).proposals:
+            return command.index(holder).proposals[id]
+    raise NotFoundError(f"There is no proposal '{id}'. `indexledger correction list` shows them.")
 
 
 def preview(command: Command, id: str) -> list[Impact]:
@@ -95,7 +97,7 @@ def reject(app: App, by: Actor, id: str, reason: str) -> Decided:
         if proposal.rejected and same_person(proposal.rejected.by.name, by.name):
             return True
         proposals.require_second_person(proposal, by)
-        for index in map(command.index, proposal.proposed.data.indices):
+        for index in map(command.index, filter(command.snapshot.head, proposal.proposed.data.indices)):
             index.append(by, e.ChangeRejected(id, reason))
         return False
 

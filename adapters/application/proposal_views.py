@@ -9,9 +9,9 @@ from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.deciding import find_proposal, impact_digest, preview
 from indexledger.adapters.application.snapshot import Snapshot
 from indexledger.domain import events as e
-from indexledger.domain.errors import RefusedError
+from indexledger.domain.errors import NotFoundError, RefusedError
 from indexledger.domain.events import Event
-from indexledger.domain.index import Index
+from indexledger.domain.index import Index, Proposal
 from indexledger.domain.moments import timestamp
 from indexledger.domain.people import Actor
 from indexledger.domain.proposals import lead_of
@@ -48,23 +48,28 @@ class ProposalView(Struct, frozen=True):
 
 def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None = None) -> Table:
     """With `id`, those that name the index or have reached it."""
-    leads = {lead_of(p) for p in _proposals_of(snapshot.index(id))} if id else set(snapshot.catalogue)
     wanted = _proposals_of(snapshot.index(id)) if id else None
-    found = [
-        (proposal.proposed.position, name, proposal)
-        for lead in leads
-        if snapshot.head(lead)
-        for name, proposal in snapshot.index(lead).proposals.items()
-        if lead_of(name) == lead and (wanted is None or name in wanted) and status in (None, proposal.status)
-    ]
+    holders = snapshot.recorder.streams(e.ChangeProposed.TOPIC) if id is None else {id, *map(lead_of, wanted or ())}
+    found: dict[str, Proposal] = {}
+    for holder in filter(snapshot.head, sorted(holders)):
+        for name, proposal in snapshot.index(holder).proposals.items():
+            is_wanted = (wanted is None or name in wanted) and status in (None, proposal.status)
+            if is_wanted and (name not in found or lead_of(name) == holder):
+                found[name] = proposal
     rows = []
-    for _, name, proposal in sorted(found, key=lambda entry: entry[:2]):
+    for name, proposal in sorted(found.items(), key=lambda entry: entry[1].proposed.position):
         proposed, decided, approved = proposal.proposed, proposal.decided, proposal.approved
         outcome = approved.data.outcome if approved and approved.data.first_affected else None
         what = (name, proposed.data.type, proposal.status, " ".join(proposed.data.indices), proposed.data.reason)
         decider = decided.by.name if decided else None
         rows.append((*what, proposed.by.name, timestamp(proposed.recorded_at), decider, outcome))
     return Table(_LIST_COLUMNS, rows)
+
+
+def latest_proposal(snapshot: Snapshot, status: str | None = None) -> str:
+    if not (rows := list_proposals(snapshot, None, status).rows):
+        raise NotFoundError(f"There is no {f'{status} ' if status else ''}proposal in {snapshot.database.name}.")
+    return str(rows[-1][0])
 
 
 def show_proposal(snapshot: Snapshot, id: str) -> ProposalView:

@@ -8,6 +8,7 @@ from indexledger.adapters.store import commits, documents
 from indexledger.domain import chain
 from indexledger.domain.chain import Link
 from indexledger.domain.events import DocumentErased
+from indexledger.domain.intraday import index_of
 from indexledger.projections.verdicts import Verdict, verdict_on
 
 
@@ -20,7 +21,7 @@ def streams_to_verify(snapshot: Snapshot, id: str | None) -> list[str]:
     streams = sorted({*logged, *unlogged})
     if id is not None and id not in streams:
         raise snapshot.unknown_index(id)
-    return [stream for stream in streams if id in (None, stream.partition("/")[0])]
+    return [stream for stream in streams if id in (None, index_of(stream))]
 
 
 def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:

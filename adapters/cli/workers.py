@@ -8,7 +8,7 @@ from cyclopts import Group, Parameter, validators
 from indexledger.adapters import application
 
 if TYPE_CHECKING:
-    from indexledger.adapters.application.batch import Workers
+    from indexledger.adapters.application.workers import Workers
 
 
 @Parameter(name="*", group=Group("Many indices", sort_key=5))
@@ -21,7 +21,7 @@ class WorkerFlags:
 
     @property
     def chosen(self) -> "Workers":
-        return application.batch.Workers(self.workers, self.scheduler)
+        return application.workers.Workers(self.workers, self.scheduler)
 
 
 ONE_WORKER = WorkerFlags()

@@ -16,7 +16,9 @@ from indexledger.domain.errors import InvalidInputError
 
 _SEARCHED_ROWS = 200
 _MOST_HEADER_ROWS = 3
-_LONGEST_FOOTER = 100
+_LONGEST_UNIT = re.compile(r"(in )?[(\[]?(EUR|USD|GB[PXp]|CHF|DKK|JPY|pence|[%$€£-])[)\]]?")
+_FOOTER = 100
+_UNIT = re.compile(r"(in )?[(\[]?(EUR|USD|GB[PXp]|CHF|DKK|JPY|pence|[%$€£-])[)\]]?")
 _FOOTER = re.compile(
     r"[#*©]|(total|sum|summe|gesamt|i alt|average|mean|durchschnitt|count|anzahl|rows|records|source|quelle|notes?|"
     r"hinweis|generated|created|exported|printed|erstellt|stand|copyright|disclaimer|end of|page)\b",
@@ -51,9 +53,9 @@ def find_body(grid: Grid, kind: str, options: ReadOptions) -> Body:
     key_name = next(iter(ALIASES[kind]))
     found = _named_key(top, kind, options.columns.get(key_name))
     if found is None and (kind == "instruments" or (found := _unnamed_dates(top)) is None):
-        first = next((", ".join(filter(None, row)) for row in top if any(row)), "")
+        start = next((", ".join(filter(None, row)) for row in top if any(row)), "")
         raise NoTableError(
-            f"{grid.file} has no header row with a column for {key_name}. It starts with: {first[:120]}. "
+            f"{grid.file} has no header row with a column for {key_name}. It starts with: {start[:120]}. "
             f"Add a header such as {','.join(list(ALIASES[kind])[:3])}, or give --column {key_name}=HEADER."
         )
     anchor, key = found
@@ -114,7 +116,7 @@ def _header_rows(top: list[list[str]], anchor: int, key: int, *, dated: bool) ->
     first = last = anchor
     # Below, a row that lacks only its date must stay data, so that it is refused.
     while dated and last + 1 < len(top) and last - first + 1 < _MOST_HEADER_ROWS and labels(below := top[last + 1]):
-        is_units = all(is_known(c) or re.fullmatch(r"(in )?\(?([A-Z]{2}[A-Zp]|%|pence)\)?", c) for c in below if c)
+        is_units = all(is_known(cell) or _UNIT.fullmatch(cell) for cell in below if cell)
         is_long = any(word_of(cell) in ALIASES["members"]["instrument"].split() for cell in top[anchor])
         if below == top[anchor] or any(map(looks_like_number, below)) or (is_long and not is_units):
             break
@@ -133,10 +135,13 @@ def _footer_start(grid: Grid, start: int, key: int, *, dated: bool) -> int:
             break
         is_prose = len(cells) == 1 and len(cells[0].split()) > (1 if dated else 3) and not cells[0][0].isdigit()
         is_labelled = bool(cells) and bool(_FOOTER.match(cells[0])) and not is_gap(cells[0])
+        # In reference data the first cell is a name, and TOTAL or SUM could be a ticker.
+        is_labelled &= dated or not (cells and cells[0].isupper())
+        is_rule = not re.search(r"[^\W_]", "".join(cells))
         is_set_apart = dated and number > start and not any(grid.row(number - 1)) and not re.search(r"\d", row[key])
         is_remark = is_set_apart and not any(map(looks_like_number, cells))
-        if not cells or is_prose or is_remark or (is_labelled and (dated or (len(cells) == 1 and " " in cells[0]))):
-            end = number if end == number + 1 else end
+        if is_rule or is_prose or is_remark or is_labelled:
+            end = number
         else:
             break
     return end

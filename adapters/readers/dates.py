@@ -95,7 +95,7 @@ def date_order(file: str, cells: Collection[Cell], stated: str | None) -> tuple[
         spans = [max(valid[one]) - min(valid[one]) for one in ("ymd", order)]
         if spans[0] < spans[1] or (len(doubtful) == 1 and "-" in doubtful[0]):
             raise InvalidInputError(
-                f"{file}: dates such as {doubtful[0]} could start or end with the year. Give --date-order ymd or {order}."
+                f"{file}: dates such as {doubtful[0]} may start with the year. Give --date-order ymd or {order}."
             )
     return order, _ORDERS[order]
 

@@ -57,6 +57,6 @@ def _utf8_or_windows(file: Upload) -> tuple[str, str]:
 def _unreadable(file: Upload, encoding: str, offset: int) -> InvalidInputError:
     line = file.content.count(b"\n", 0, offset) + 1
     return InvalidInputError(
-        f"{file.name}, line {line} is not {encoding} text. Give its --encoding, such as cp1250 or cp850, "
-        "or save it as UTF-8."
+        f"{file.name}, line {line} is not {encoding} text. Save it as UTF-8, or for a table give its "
+        "--encoding, such as cp1250 or cp850."
     )

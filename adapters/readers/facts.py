@@ -35,7 +35,7 @@ def facts_of(sheet: Sheet, kind: str, *, withdrawal: bool) -> tuple[list[Fact], 
     sheet.raise_faults()
     if repeats:
         sheet.how["repeats"] = f"{repeats:,} read once"
-    facts = [fact for key in sorted(found) if (fact := found[key][1]) is not None]
+    facts = [whole for key in sorted(found) if (whole := found[key][1]) is not None]
     keys = sorted(key for key, (_, fact) in found.items() if fact is None)
     return facts, keys, {key: sheet.rows.item(place) for key, (place, _) in found.items()}
 

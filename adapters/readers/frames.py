@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 def frame_csv(data: "pd.DataFrame | pd.Series[Any]") -> str:
     """A missing value is a gap. The index is kept unless it only numbers the rows."""
-    frame = data.to_frame(data.name or "value") if data.ndim == 1 else data
+    import pandas as pd
+
+    frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
     limits.require_size("The frame", *frame.shape)
     only_numbers = frame.index.names == [None] and frame.index.dtype.kind in "iu"
     text: str = frame.to_csv(index=not only_numbers, lineterminator="\n")

@@ -19,6 +19,12 @@ Cell = str | Decimal | dt.date
 """Only a format with types of its own gives numbers and dates. Their meaning is never in doubt."""
 
 _ROWS_AT_ONCE = 500
+# Invisible characters, fixed spaces and full-width letters look like text that they do not equal.
+_PLAIN_FORMS = {
+    **dict.fromkeys((0x200B, 0x200E, 0x200F, 0x2060, 0xAD), ""),
+    **dict.fromkeys((0xA0, 0x2009, 0x202F, 0x3000), " "),
+    **{code: chr(code - 0xFEE0) for code in range(0xFF01, 0xFF5F)},
+}
 
 
 @dataclass
@@ -51,5 +57,5 @@ class Grid:
 
 def text_of(cell: Cell) -> str:
     if isinstance(cell, str):
-        return cell.strip().strip("\u200b\u200e\u200f\u2060").strip()
+        return (cell if cell.isascii() else cell.translate(_PLAIN_FORMS)).strip()
     return f"{cell:f}" if isinstance(cell, Decimal) and abs(cell.adjusted()) < 100 else str(cell)

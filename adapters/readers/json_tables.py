@@ -79,7 +79,7 @@ def _rows_of_object(file: str, value: dict[str, Any], depth: int) -> Iterator[Se
         by_row = all(name[:1].isdigit() for name in parts)
         yield from _rows(file, _labelled(parts if by_row else _transposed(parts)), depth + 1)
     elif len(parts) == 1:
-        yield from _rows(file, *parts.values(), depth + 1)
+        yield from _rows(file, next(iter(parts.values())), depth + 1)
     else:
         raise InvalidInputError(f"{file} holds no single table. Write a list of objects, one for each row.")
 

@@ -231,9 +231,9 @@ class _Chooser:
             header = self.fields[place] if place != self.body.key else self.body.header[self.body.anchor][place]
             if word_of(header) != word_of(name) and header != first.name:
                 layout.how[name] = f"from '{' '.join(header.split()) or f'#{place + 1}'}'"
-        if "price" in layout.how and (left := [n for n in self.others if word_of(self.fields[n]) in ADJUSTED]):
-            if first.places["price"] not in left:
-                layout.how["price"] += f", not '{self.fields[left[0]]}'"
+        left = [n for n in self.others if word_of(self.fields[n]) in ADJUSTED]
+        if "price" in layout.how and left and first.places["price"] not in left:
+            layout.how["price"] += f", not '{self.fields[left[0]]}'"
         if first.name is not None and self.name is not None:
             many = f"from the headers ({len(layout.blocks):,}, the first {first.name})"
             layout.how[self.name] = many if len(layout.blocks) > 1 else first.name

@@ -37,7 +37,7 @@ def price_columns(sheet: Sheet, *, withdrawal: bool) -> tuple[list[PriceColumn],
     order = _without_repeats(sheet, order, day_codes * len(names) + name_codes, side, prices, asks)
     sheet.raise_faults()
 
-    keys = {}
+    keys: dict[Key, int] = {}
     if withdrawal and not sheet.layout.is_wide:
         keys = {(str(days[day_codes[p]]), names[name_codes[p]]): sheet.rows.item(p) for p in np.flatnonzero(gaps)}
     elif gaps.any():

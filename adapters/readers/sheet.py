@@ -49,7 +49,7 @@ class Sheet:
         height = len(body.rows)
         self.cells: dict[str, list[Cell]] = {}
         for name in {name: None for block in layout.blocks for name in block.places}:
-            parts = [body.columns[b.places[name]] if name in b.places else [""] * height for b in layout.blocks]
+            parts: list[list[Cell]] = [body.columns[b.places[name]] if name in b.places else [""] * height for b in layout.blocks]
             self.cells[name] = parts[0] if len(parts) == 1 else list(chain.from_iterable(parts))
         if name_column is not None and layout.blocks[0].name is not None:
             self.cells[name_column] = list(chain.from_iterable([b.name or ""] * height for b in layout.blocks))
@@ -109,7 +109,12 @@ class Sheet:
             quoted = re.fullmatch(r'="([^"]+)"', text)
             return tidy(quoted[1] if quoted else text.removeprefix("'") or text)
 
-        return self.converted(name, read)
+        texts = self.converted(name, read)
+        spellings: dict[str, str] = {}
+        for text in sorted(filter(None, set(texts))) if required else ():
+            if (other := spellings.setdefault(text.casefold().rstrip("."), text)) != text:
+                self._warn_once("Two names are nearly the same", f", and are read as different: {other} and {text}.")
+        return texts
 
     def converted(self, name: str, read: Callable[[Cell], T | None]) -> list[T | None]:
         """Each distinct cell is read once. One that cannot be gives None, and a fault for each of its rows."""

@@ -20,7 +20,7 @@ def action_rows(sheet: Sheet, rows: list[Row]) -> Iterator[tuple[int, Row]]:
         return
     sheet.how["actions"] = "from the dividends and splits that are not zero"
     for place, row in enumerate(rows):
-        about = {name: row[name] for name in ("ex_date", "instrument") if name in row}
+        about: Row = {name: row[name] for name in ("ex_date", "instrument") if name in row}
         if row.get("dividend"):
             yield place, {**about, "type": "dividend", "amount": row["dividend"]}
         if ratio := row.get("split"):

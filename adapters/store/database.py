@@ -8,14 +8,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from sqlalchemy import URL, Connection, Engine, NullPool, QueuePool, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from indexledger.adapters.extras import require_extra
 from indexledger.adapters.store.schema import create_schema, is_ledger
-from indexledger.domain.errors import InvalidInputError, NotFoundError, StorageError
+from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError, StorageError
 
 LOCK_TIMEOUT_SECONDS = 120
 _ADVISORY_LOCK = int.from_bytes(b"ixledger", "big")
@@ -26,7 +26,10 @@ class Database(ABC):
 
     name: str
     """For messages: it never holds a password."""
+    location: str
+    """For another process: it may hold a password."""
     engine: Engine
+    _BEGIN_READING: ClassVar[str]
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -45,6 +48,26 @@ class Database(ABC):
                 # Closing the connection rolls back, and works even when the connection is already lost.
                 connection.invalidate()
                 raise
+
+    @contextmanager
+    def frozen(self) -> Iterator[Connection]:
+        """Every table as it stood at one moment, while others go on writing."""
+        with self.reading() as connection:
+            try:
+                connection.exec_driver_sql(self._BEGIN_READING)
+                yield connection
+            finally:
+                connection.invalidate()
+
+    @contextmanager
+    def founding(self) -> Iterator[Connection]:
+        """The one transaction that makes a new ledger and fills it."""
+        self._prepare()
+        with self.writing() as connection:
+            if is_ledger(connection, self.name):
+                raise RefusedError(f"{self.name} is a ledger already. Name a new one.")
+            create_schema(connection)
+            yield connection
 
     def close(self) -> None:
         self.engine.dispose()
@@ -89,6 +112,7 @@ class Database(ABC):
 
 
 class Sqlite(Database):
+    _BEGIN_READING = "BEGIN"
     _CAUSES = (
         ("SQLITE_NOTADB", "is not a ledger."),
         ("SQLITE_CORRUPT", "is damaged. Restore it from a backup or an export."),
@@ -102,6 +126,7 @@ class Sqlite(Database):
     def __init__(self, path: Path, *, create: bool) -> None:
         self.name = str(path)
         self.path = path.absolute()
+        self.location = str(self.path)
         if not self.path.exists() and not create:
             raise NotFoundError(
                 f"There is no ledger at {path}. `indexledger create` makes one; --ledger names another."
@@ -161,8 +186,11 @@ class Sqlite(Database):
 
 
 class PostgreSql(Database):
+    _BEGIN_READING = "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY"
+
     def __init__(self, url: URL) -> None:
         require_extra("postgres", "psycopg", "A PostgreSQL ledger")
+        self.location = url.render_as_string(hide_password=False)
         self.name = url.difference_update_query(["password", "sslpassword"]).render_as_string(hide_password=True)
         self.engine = create_engine(
             url.set(drivername="postgresql+psycopg"), isolation_level="AUTOCOMMIT", pool_pre_ping=True, max_overflow=-1
@@ -193,7 +221,7 @@ class PostgreSql(Database):
 
 def open_database(location: str | os.PathLike[str], *, create: bool) -> Database:
     """`location` is a file's path, or a SQLite or PostgreSQL URL."""
-    database = _database_at(os.fspath(location), create)
+    database = database_at(os.fspath(location), create)
     try:
         database.require_ledger(create=create)
     except BaseException:
@@ -202,7 +230,7 @@ def open_database(location: str | os.PathLike[str], *, create: bool) -> Database
     return database
 
 
-def _database_at(location: str, create: bool) -> Database:
+def database_at(location: str, create: bool) -> Database:
     if "://" not in location:
         return Sqlite(Path(location).expanduser(), create=create)
     try:

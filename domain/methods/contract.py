@@ -8,7 +8,7 @@ A method is pure, and keeps three promises:
 """
 
 import datetime as dt
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
@@ -115,6 +115,16 @@ class Run(Generic[StateT]):
     """A token for each change of the holdings. Runs with equal levels and moves held the same things throughout."""
 
 
+@dataclass(frozen=True)
+class Pricer:
+    """A day's level before its close, from the latest ticks."""
+
+    references: dict[str, float | None]
+    """What may tick, each with the value that the guard on a move holds it against, if any."""
+    level: Callable[[Mapping[str, float]], float]
+    """Takes the latest tick of each name, in the order of their times."""
+
+
 class Rebalance(Struct, frozen=True):
     selection_day: dt.date
     adjustment_day: dt.date
@@ -141,3 +151,5 @@ class Method(Generic[SettingsT, StateT]):
     """What its users call a price: `("bid", "ask")` for bonds."""
     has_currency_weights: bool = False
     """Whether its holdings can give a hedge its weights."""
+    intraday: Callable[[Task[SettingsT, StateT], StateT], Pricer] | None = None
+    """For the day `through`, from the state at the end of the day before. The market has no quote of that day."""

@@ -4,7 +4,7 @@ Each day on which the underlying has a level is a calculation day, so it can sit
 """
 
 import datetime as dt
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -14,7 +14,7 @@ from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.definitions import Definition
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts import Underlying
-from indexledger.domain.methods.contract import Holding, Method, Run, Task, Workings
+from indexledger.domain.methods.contract import Holding, Method, Pricer, Run, Task, Workings
 from indexledger.domain.methods.day_basis import DAYS_A_YEAR, DayCount
 from indexledger.domain.methods.figures import figure
 from indexledger.domain.methods.underlying import (
@@ -22,6 +22,7 @@ from indexledger.domain.methods.underlying import (
     level_of,
     no_start_level,
     underlying_breaches,
+    underlying_ticks,
     underlying_used,
 )
 from indexledger.domain.notes import Breach, Note
@@ -143,6 +144,15 @@ def calculate(task: Task[DecrementSettings, Close]) -> Run[Close]:
     return Run(list(levels), list(levels.values()), close, task.through + ONE_DAY, last_day, notes, breaches, moves)
 
 
+def pricer(task: Task[DecrementSettings, Close], close: Close) -> Pricer:
+    names = underlying_ticks(task.settings, close.underlying)
+
+    def level(ticks: Mapping[str, float]) -> float:
+        return step_from(close, task.settings, task.through, [close.underlying, *ticks.values()][-1]).close.level
+
+    return Pricer(names, level)
+
+
 def check(_: Definition, settings: DecrementSettings) -> list[str]:
     if settings.unit == "percent" and settings.decrement > _MAX_PERCENT:
         return [
@@ -158,4 +168,5 @@ METHOD = Method(
     calculate=calculate,
     schedule=lambda *_: [],
     check=check,
+    intraday=pricer,
 )

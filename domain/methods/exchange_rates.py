@@ -55,9 +55,15 @@ def conversion(
         first_use = fixing.date == day or calendar.age(fixing.date - ONE_DAY, day) == 1
         if first_use and (breach := fx_breach(definition.guards, series, fixing, day)):
             result.breaches.append(breach)
-        result.factors[row] = quoted(fixing, float(fixing.spot), per=source) * index_units / units
+        result.factors[row] = factor(definition, currency, fixing.pair, float(fixing.spot))
         result.fixings.append(fixing)
     return result
+
+
+def factor(definition: Definition, currency: str, pair: str, spot: float) -> float:
+    """Index currency for one unit of a price in `currency`, from a spot in either direction."""
+    (source, units), index_units = major_unit(currency), major_unit(definition.currency)[1]
+    return (spot if pair.startswith(source) else 1 / spot) * index_units / units
 
 
 def quoted(fixing: Fx, rate: float, *, per: str) -> float:

@@ -47,3 +47,8 @@ def underlying_breaches(
 
 def underlying_used(day: dt.date, use: str) -> Used:
     return Used(Underlying.kind, (str(day),), use)
+
+
+def underlying_ticks(settings: OverlaySettings, last: float) -> dict[str, float | None]:
+    """The names under which the underlying's level may tick."""
+    return dict.fromkeys((Underlying.kind, settings.underlying_name), last)

@@ -2,7 +2,7 @@
 
     level(t) = level(n) x sum of nominal x ((bid + accrued) x ratio + cash) / 100 x fx / base(n)
 
-Prices, accrued interest and cash are per 100 nominal in the bond's currency. `ratio` is 1 unless it is inflation-linked.
+Prices, accrued interest and cash are per 100 nominal in the bond's currency. `ratio` is 1 but for a linker.
 """
 
 import datetime as dt

@@ -63,7 +63,8 @@ class _Page:
         self.steps += [
             "value = nominal x ((bid + accrued) x ratio + cash) / 100 x fx, for each bond in the table",
             f"The values sum to {total}. Cash is what each bond has paid per 100 since n, which is {base.day}.",
-            f"level = level(n) x sum / base(n) = {figure(base.level)} x {total} / {figure(base.value)} = {figure(level)}",
+            f"level = level(n) x sum / base(n) = {figure(base.level)} x {total} / {figure(base.value)}"
+            f" = {figure(level)}",
         ]
 
     def add_purchase(self, bought: Purchase) -> None:

@@ -3,6 +3,7 @@
 from indexledger.domain.methods.contract import Method
 from indexledger.domain.methods.equity.basket import EquityState
 from indexledger.domain.methods.equity.calculation import calculate
+from indexledger.domain.methods.equity.intraday import pricer
 from indexledger.domain.methods.equity.schedule import rebalances
 from indexledger.domain.methods.equity.settings import EquitySettings, calendars, check
 
@@ -15,4 +16,5 @@ METHOD = Method(
     check=check,
     calendars=calendars,
     has_currency_weights=True,
+    intraday=pricer,
 )

@@ -4,6 +4,7 @@ from indexledger.domain.facts import Fx, Underlying, Weights
 from indexledger.domain.methods.contract import Method
 from indexledger.domain.methods.hedge.calculation import calculate
 from indexledger.domain.methods.hedge.formula import State
+from indexledger.domain.methods.hedge.intraday import pricer
 from indexledger.domain.methods.hedge.rolls import schedule
 from indexledger.domain.methods.hedge.settings import HedgeSettings, check
 
@@ -14,4 +15,5 @@ METHOD = Method(
     calculate=calculate,
     schedule=schedule,
     check=check,
+    intraday=pricer,
 )

@@ -1,0 +1,44 @@
+"""The level during a day: the last close's basket, after the day's decrement and actions (guideline section 1.4)."""
+
+from collections.abc import Mapping
+
+from indexledger.domain.methods.contract import Pricer, Task
+from indexledger.domain.methods.equity.basket import Basket, EquityState
+from indexledger.domain.methods.equity.context import Context, last_rates
+from indexledger.domain.methods.equity.guards import is_exempt
+from indexledger.domain.methods.equity.settings import EquitySettings
+from indexledger.domain.methods.equity.stretch import next_stretch
+from indexledger.domain.methods.equity.valuation import value
+from indexledger.domain.methods.exchange_rates import factor
+from indexledger.domain.numerics import ordered_sum
+
+
+def pricer(task: Task[EquitySettings, EquityState], state: EquityState) -> Pricer:
+    """A member ticks under its identifier, and a currency under its pair in either direction."""
+    context, held = Context(task), Basket.of(state.day, state.lines, state.status)
+    stretch = next_stretch(context, held, [task.through], task.settings.decrement_percent)
+    conversions, basket = value(context, stretch).conversions, stretch.closing()
+    opening_rates, frozen = last_rates(conversions, basket.currencies), stretch.opening.basket.frozen()
+    references = {
+        name: None if is_exempt(basket.status.get(name)) else line.price or None
+        for name, line in basket.lines().items()
+        if name not in frozen
+    }
+    converted: dict[str, list[str]] = {}
+    for currency, found in conversions.items():
+        if fixing := found.fixings[-1]:
+            spots = {fixing.pair: float(fixing.spot), fixing.pair[3:] + fixing.pair[:3]: 1 / float(fixing.spot)}
+            references |= spots
+            converted |= {pair: [*converted.get(pair, ()), currency] for pair in spots}
+    members_in = {currency: [own == currency for own in basket.currencies] for currency in conversions}
+
+    def level(ticks: Mapping[str, float]) -> float:
+        prices, rates = basket.prices.copy(), opening_rates.copy()
+        for name, tick in ticks.items():
+            if name in basket.columns:
+                prices[basket.columns[name]] = tick
+            for currency in converted.get(name, ()):
+                rates[members_in[currency]] = factor(task.definition, currency, name, tick)
+        return float(ordered_sum(basket.shares * prices * rates))
+
+    return Pricer(references, level)
