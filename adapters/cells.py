@@ -26,16 +26,24 @@ def cell_text(cell: Cell) -> str:
     return "" if cell is None else str(cell)
 
 
+def shown(cell: Cell) -> str:
+    """For people. Twelve digits are all that a published level rests on; CSV and JSON give every bit."""
+    return f"{Decimal(f'{cell:.12g}'):f}" if isinstance(cell, float) else cell_text(cell)
+
+
+def is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float | Decimal) and not isinstance(cell, bool)
+
+
 def printable(text: str, keep: str = "") -> str:
     """With nothing left that could steer a terminal, apart from the characters in `keep`."""
     return _CONTROLS.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
 
 
-def write_csv(out: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+def write_csv(out: TextIO, rows: Iterable[Sequence[Cell]]) -> None:
     writer = csv.writer(out, lineterminator="\n")
     # Before Python 3.13 the writer leaves a lone carriage return unquoted, which would start a new row.
     quoting_writer = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    writer.writerow(map(_guarded, columns))
     for row in rows:
         cells = list(map(_guarded, row))
         (quoting_writer if "\r" in "".join(cells) else writer).writerow(cells)
@@ -43,7 +51,7 @@ def write_csv(out: TextIO, columns: Sequence[str], rows: Iterable[Sequence[Cell]
 
 def csv_text(table: Table) -> str:
     out = io.StringIO(newline="")
-    write_csv(out, table.columns, table.rows)
+    write_csv(out, [table.columns, *table.rows])
     return out.getvalue()
 
 
@@ -63,4 +71,6 @@ def plain(value: object) -> Any:
 
 
 def _guarded(cell: Cell) -> str:
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell_text(cell)
+    if isinstance(cell, str):
+        return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+    return cell_text(cell)

@@ -10,3 +10,8 @@ def require_extra(extra: str, module: str, feature: str) -> None:
         raise UnsupportedError(
             f"{feature} needs the '{extra}' extra. In a clone of the project, run: pip install '.[{extra}]'"
         )
+
+
+def require_web() -> None:
+    for module in ("litestar", "uvicorn"):
+        require_extra("web", module, "The server")

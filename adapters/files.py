@@ -24,11 +24,16 @@ def read_document(path: PathLike) -> tuple[str, bytes]:
     return Path(path).name, content
 
 
+def is_package(target: str) -> bool:
+    """Whether a name is that of an export. No index id ends like one, or has a slash."""
+    return target.lower().endswith(".zip") or (os.sep in target and Path(target).is_file())
+
+
 @contextmanager
-def new_file(path: PathLike, *, overwrite: bool = False) -> Iterator[Path]:
+def new_file(path: PathLike) -> Iterator[Path]:
     """Gives a path to write to. The file gets its real name only once it is whole and on disk."""
     target = Path(path)
-    if os.path.lexists(target) and not overwrite:
+    if os.path.lexists(target):
         raise InvalidInputError(f"{target} exists. Choose another name, or move it away.")
     try:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".indexledger-") as folder:
@@ -36,7 +41,7 @@ def new_file(path: PathLike, *, overwrite: bool = False) -> Iterator[Path]:
             yield draft
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
-            if os.path.lexists(target) and not overwrite:
+            if os.path.lexists(target):
                 raise InvalidInputError(f"{target} was made by someone else meanwhile.")
             draft.replace(target)
     except OSError as error:

@@ -11,12 +11,21 @@ _LONGEST_NAME = 200
 _LONGEST_TEXT = 20_000
 
 
+Duty = Literal["operate", "propose", "decide"]
+ROLES: dict[str, tuple[Duty, ...]] = {"auditor": (), "operator": ("operate", "propose"), "approver": ("propose", "decide")}
+"""What each role of the server may do, beyond reading and exporting."""
+
+
 class Actor(Struct, frozen=True, omit_defaults=True):
     name: str
     identity: Literal["declared", "authenticated"]
     os_user: str
     role: str | None = None
     """The server's role for an authenticated person."""
+
+    def may(self, duty: Duty) -> bool:
+        """Whoever reaches the database without the server has no role, and may do anything."""
+        return self.role is None or duty in ROLES.get(self.role, ())
 
 
 def same_person(one: str, other: str) -> bool:

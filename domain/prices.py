@@ -92,6 +92,10 @@ class PriceDay:
             return not any(asks or ())
         return _literals(self._asks) == [(ask or "null").encode() for ask in asks or ()]
 
+    def version_of(self, instrument: str) -> int:
+        versions = self.versions
+        return versions if isinstance(versions, int) else versions[bisect_left(self.instruments, instrument)]
+
     def _each_version(self) -> tuple[int, ...]:
         return (self.versions,) * len(self.instruments) if isinstance(self.versions, int) else self.versions
 

@@ -30,6 +30,11 @@ class Retired(NamedTuple):
     withdrawn: bool
 
 
+def price_day_of(body: e.PricesRecorded, version: int) -> PriceDay:
+    asks = None if body.asks == NO_FACTS else body.asks
+    return PriceDay(body.date, decode_names(bytes(body.instruments)), body.prices, asks, version)
+
+
 class Book:
     """Holds every standing fact, and the others dated from `since`. The default holds everything."""
 
@@ -49,9 +54,7 @@ class Book:
     def apply(self, event: Event[Body]) -> None:
         body = event.data
         if isinstance(body, e.PricesRecorded):
-            asks = None if body.asks == NO_FACTS else body.asks
-            names = decode_names(bytes(body.instruments))
-            self._add_layer(body.date, PriceDay(body.date, names, body.prices, asks, event.version))
+            self._add_layer(body.date, price_day_of(body, event.version))
         elif isinstance(body, e.FactsRecorded):
             for fact in body.decoded():
                 if fact.standing or fact.day >= self.since:

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from indexledger._correction import Correction
     from indexledger._index import Index
     from indexledger._ledger import Ledger
-    from indexledger._standalone import template, templates
+    from indexledger._standalone import keygen, template, templates, verify_package
     from indexledger.adapters.readers.options import ReadOptions
 
 __all__ = [
@@ -38,8 +38,10 @@ __all__ = [
     "StorageError",
     "UnsupportedError",
     "__version__",
+    "keygen",
     "template",
     "templates",
+    "verify_package",
 ]
 
 # The command line lives under this package too, and must start without pandas and SQLAlchemy.

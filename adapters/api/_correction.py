@@ -9,6 +9,7 @@ from indexledger.adapters.application import deciding
 from indexledger.adapters.application.app import App, declared
 from indexledger.adapters.application.deciding import Decided
 from indexledger.adapters.application.proposal_views import ProposalView, show_proposal
+from indexledger.adapters.exports.notices import notice_of
 from indexledger.domain.moments import AsOf
 
 
@@ -30,6 +31,11 @@ class Correction:
         """Each affected day of each index, with the old level, the new one and the difference in basis points."""
         snapshot = self._app.snapshot(as_of)
         return frame(show_proposal(snapshot, self.id).impact_table(), snapshot.position)
+
+    def notice(self, *, html: bool = False, as_of: AsOf = None) -> str:
+        """The public notice of an approved change, in Markdown or as a web page."""
+        found = notice_of(self._app.snapshot(as_of), self.id)
+        return found.html() if html else found.markdown()
 
     def approve(
         self, *, by: str | None = None, outcome: str | Mapping[str, str] | None = None, reason: str | None = None

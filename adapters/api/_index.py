@@ -2,7 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import Any
+from typing import Any, BinaryIO
+from collections.abc import Callable
+from indexledger.adapters.application.live import Streamed, stream_ticks
+from indexledger.adapters.readers.streams import pieces
+from indexledger.domain.tables import Table
 
 from indexledger._correction import Correction
 from indexledger._frames import Day, draft, optional_date, readings
@@ -56,6 +60,12 @@ class Index(IndexReads):
     def close(self, through: Day | None = None, *, accept: str | None = None, dry_run: bool = False) -> Closed:
         """Publish every calculation day after the last published one: up to `through`, or as far as inputs go."""
         return close_index(self._app, self._actor, self.id, CloseOptions(optional_date(through), accept, dry_run))
+
+    def live(
+        self, ticks: PathLike | BinaryIO, *, date: Day | None = None, show: Callable[[Table], None] = lambda _: None
+    ) -> Streamed:
+        """Record indicative levels from a file or a binary stream of ticks. `show` gets each batch once it is on record."""
+        return stream_ticks(self._app, self._actor, self.id, pieces(ticks), optional_date(date), show)
 
     def propose(
         self,

@@ -8,7 +8,11 @@ import pandas as pd
 from indexledger._frames import Day, frame, optional_date
 from indexledger.adapters.application import batch, published, reading, registers, status
 from indexledger.adapters.application.app import App
-from indexledger.adapters.application.batch import Verification
+from indexledger.adapters.application import live
+from indexledger.adapters.application.exporting import Exported, export
+from indexledger.adapters.application.sealing import held_against_seal
+from indexledger.adapters.files import PathLike
+from indexledger.projections.verdicts import Verification
 from indexledger.adapters.application.reading import Difference
 from indexledger.adapters.application.status import IndexStatus
 from indexledger.adapters.readers.options import ReadOptions
@@ -130,7 +134,25 @@ class IndexReads:
         """The last close, what is missing, and what waits for whom."""
         return status.status(self._app.snapshot(as_of, self.id), self.id)[0]
 
-    def verify(self, *, as_of: AsOf = None, check: bool = True) -> Verification:
+    def intraday(self, date: Day | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
+        """The recorded indicative levels of a day, by default the last that has any, indexed by time."""
+        snapshot = self._app.snapshot(as_of, self.id)
+        levels = frame(live.intraday_levels(snapshot, self.id, optional_date(date)), snapshot.position, "time")
+        levels.index = pd.to_datetime(levels.index, utc=True).tz_convert(snapshot.timezone(self.id))
+        return levels
+
+    def verify(
+        self,
+        *,
+        as_of: AsOf = None,
+        seal: PathLike | None = None,
+        public_key: PathLike | None = None,
+        check: bool = True,
+    ) -> Verification:
         """Check the chain and the procedure, and rebuild every level. A failure raises, unless `check` is false."""
-        verification = batch.verify(self._app, self.id, as_of)
-        return verification.checked() if check else verification
+        found = held_against_seal(self._app, batch.verify(self._app, self.id, as_of), self.id, seal, public_key)
+        return found.checked() if check else found
+
+    def export(self, out: PathLike, *, key: PathLike | None = None, as_of: AsOf = None) -> Exported:
+        """Write the Article 8 records as one zip, signed if a private `key` is given."""
+        return export(self._app.snapshot(as_of, self.id), self.id, out, key)

@@ -11,7 +11,11 @@ from indexledger._frames import Day, draft, frame, optional_date, readings
 from indexledger._index import Index
 from indexledger.adapters.application import batch, importing, proposal_views, proposing, published, registers
 from indexledger.adapters.application.app import App, Clock, declared
-from indexledger.adapters.application.batch import ClosedAll, Verification, Workers
+from indexledger.adapters.application.batch import ClosedAll
+from indexledger.adapters.application import archiving, sealing, upkeep, users
+from indexledger.adapters.application.workers import Workers
+from indexledger.adapters.extras import require_web
+from indexledger.projections.verdicts import Verification
 from indexledger.adapters.application.closing import CloseOptions
 from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.creating import checked_definition, create_index
@@ -47,8 +51,23 @@ class Ledger:
         `clock` is for tests and demonstrations. Every event that it times says so.
         """
         declared(by)
-        where = location if location is not None else os.environ.get("INDEXLEDGER_URL") or "ledger.db"
-        return cls(App(where, create=create, clock=clock), by)
+        return cls(App(_located(location), create=create, clock=clock), by)
+
+    @classmethod
+    def restore(
+        cls, package: PathLike, location: PathLike | None = None, *, public_key: PathLike | None = None
+    ) -> Self:
+        """Verify an exported package, make a new ledger of it, and open that."""
+        archiving.restore(package, _located(location), public_key)
+        return cls.open(location)
+
+    @classmethod
+    def demo(cls, location: PathLike | None = None) -> Self:
+        """Make a new ledger with every template on generated data, and open it."""
+        from indexledger.adapters.demo.story import build_demo
+
+        build_demo(_located(location))
+        return cls.open(location)
 
     def __enter__(self) -> Self:
         return self
@@ -168,8 +187,54 @@ class Ledger:
         return registers.erase_document(self._app, declared(self._by), sha256, reason)
 
     def verify(
-        self, *, as_of: AsOf = None, workers: int = 1, scheduler: str | None = None, check: bool = True
+        self,
+        *,
+        as_of: AsOf = None,
+        seal: PathLike | None = None,
+        public_key: PathLike | None = None,
+        workers: int = 1,
+        scheduler: str | None = None,
+        check: bool = True,
     ) -> Verification:
-        """Verify every index. A failure raises, unless `check` is false."""
-        verification = batch.verify(self._app, None, as_of, workers=Workers(workers, scheduler))
-        return verification.checked() if check else verification
+        """Verify every index, and that the ledger extends a `seal`. A failure raises, unless `check` is false."""
+        found = batch.verify(self._app, None, as_of, workers=Workers(workers, scheduler))
+        found = sealing.held_against_seal(self._app, found, None, seal, public_key)
+        return found.checked() if check else found
+
+    def seal(self, out: PathLike, *, key: PathLike, as_of: AsOf = None) -> sealing.Sealed:
+        """Sign the head of every stream into a small file, to be kept elsewhere."""
+        return sealing.seal(self._app.snapshot(as_of), key, out)
+
+    def copy(self, to: PathLike) -> archiving.Copied:
+        """Copy the whole ledger to a new SQLite file or an empty PostgreSQL database. Others may write meanwhile."""
+        return archiving.copy(self._app, to)
+
+    def backup(self, out: PathLike) -> archiving.Copied:
+        """A backup is a copy in a SQLite file."""
+        return self.copy(out)
+
+    def rebuild(self) -> upkeep.Rebuilt:
+        """Drop all saved state, and make it again from the events."""
+        return upkeep.rebuild(self._app, declared(self._by))
+
+    def add_user(self, name: str, role: str) -> str:
+        """Add an "auditor", "operator" or "approver" of the server, and return their token."""
+        return users.add_user(self._app, declared(self._by), name, role).token
+
+    def revoke_user(self, name: str) -> None:
+        users.revoke_user(self._app, declared(self._by), name)
+
+    def users(self) -> pd.DataFrame:
+        """Everyone who has or had a token."""
+        return frame(users.list_users(self._app), self.position)
+
+    def serve(self, host: str = "127.0.0.1", port: int = 8000) -> None:
+        """Run the console and the HTTP API until interrupted."""
+        require_web()
+        from indexledger.adapters.web.server import run_server
+
+        run_server(self._app, host, port, print)
+
+
+def _located(location: PathLike | None) -> PathLike:
+    return location if location is not None else os.environ.get("INDEXLEDGER_URL") or "ledger.db"

@@ -1,5 +1,9 @@
 """What needs no ledger."""
 
+from indexledger.adapters.application import archiving
+from indexledger.adapters.exports.signatures import KeyPair, generate_keys
+from indexledger.adapters.files import PathLike
+from indexledger.projections.verdicts import Verification
 from indexledger.adapters.templates import template_names, template_summary, template_text
 
 
@@ -11,3 +15,16 @@ def templates() -> dict[str, str]:
 def template(name: str) -> str:
     """A template as commented TOML."""
     return template_text(name)
+
+
+def keygen(out: PathLike) -> KeyPair:
+    """Write a private key that only its owner can read, and its public half with .pub added."""
+    return generate_keys(out)
+
+
+def verify_package(
+    package: PathLike, *, public_key: PathLike | None = None, seal: PathLike | None = None, check: bool = True
+) -> Verification:
+    """Verify an export. A failure raises, unless `check` is false. A file that is no package always raises."""
+    found = archiving.verify_package(package, public_key, seal)
+    return found.checked() if check else found

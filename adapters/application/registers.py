@@ -94,7 +94,7 @@ def erase_document(app: App, by: Actor, sha256: str, reason: str) -> Erased:
         return [index.id for index in holders]
 
     result = Erased(*app.execute(by, decide))
-    app.database.forget_deleted()
+    app.database.empty_log()
     return result
 
 

@@ -37,7 +37,7 @@ def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
     def intact(hashes: Collection[str]) -> set[str]:
         with snapshot.database.reading() as connection:
             found = {digest for digest, _ in documents.fetch(connection, hashes)}
-        return found if len(found) == len(hashes) else found | _erased_since(snapshot, stream)
+        return found if len(found) == len(hashes) else found | erased_since(snapshot, stream)
 
     # Unpacking and hashing release the interpreter's lock, so the documents are checked beside the replay.
     with ThreadPoolExecutor(1) as pool:
@@ -48,7 +48,7 @@ def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
         return verdict_on(stream, links, log, snapshot.events, start)
 
 
-def _erased_since(snapshot: Snapshot, stream: str) -> set[str]:
+def erased_since(snapshot: Snapshot, stream: str) -> set[str]:
     """An erasure is the one later event that an earlier position has to know of."""
     links: list[Link] = snapshot.recorder.links_of_topics(
         stream, [DocumentErased.TOPIC], after=snapshot.version(stream), last=commits.NEWEST

@@ -24,7 +24,7 @@ from indexledger.adapters.cli.options import (
 )
 from indexledger.adapters.cli.output import layout, notice, say, say_json, show_done, show_rows
 from indexledger.adapters.definition_sources import parse_assignments, rewriting
-from indexledger.adapters.files import read_document
+from indexledger.adapters.files import new_file, read_document
 from indexledger.domain.moments import timestamp
 from indexledger.domain.tables import Table
 from indexledger.projections.wording import counted
@@ -106,9 +106,10 @@ def list_(
 
 
 @correction.command
-def show(name: Name, /, *, common: Read = READ) -> None:
-    """What a proposal changes, its impact on every day, and what the policy recommends."""
+def show(name: Name | None = None, /, *, common: Read = READ) -> None:
+    """What a proposal, by default the latest, changes: its impact on every day, and what the policy recommends."""
     with common.snapshot() as snapshot:
+        name = name or application.proposal_views.latest_proposal(snapshot)
         view = application.proposal_views.show_proposal(snapshot, name)
     if common.format == "json":
         say_json({"position": snapshot.position, **asdict(view)})
@@ -117,6 +118,29 @@ def show(name: Name, /, *, common: Read = READ) -> None:
     else:
         say(*_page(view, whole=True))
         notice(f"As of position {snapshot.position}.")
+
+
+@correction.command(name="notice")
+def notice_(name: Name | None = None, /, *, html: bool = False, out: str | None = None, common: Read = READ) -> None:
+    """The public notice of an approved change, by default the latest, in Markdown.
+
+    Args:
+        html: A web page instead. An --out that ends in .html means the same.
+        out: Write it to this file.
+    """
+    from indexledger.adapters.exports.notices import notice_of
+
+    with common.snapshot() as snapshot:
+        found = notice_of(snapshot, name or application.proposal_views.latest_proposal(snapshot, "approved"))
+    text = found.html() if html or (out or "").lower().endswith((".html", ".htm")) else found.markdown()
+    if out is not None:
+        with new_file(out) as file:
+            file.write_bytes(text.encode())
+    if common.format == "json":
+        say_json({"position": snapshot.position, "markdown": found.markdown(), "html": found.html()})
+    else:
+        say(*([] if out else text.splitlines()))
+        notice(f"As of position {snapshot.position}." + (f" Wrote {out}." if out else ""))
 
 
 @correction.command

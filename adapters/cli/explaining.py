@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 from indexledger.adapters import application
 from indexledger.adapters.cells import cell_text
 from indexledger.adapters.cli.options import READ, Date, Id, Read, View
-from indexledger.adapters.cli.output import layout, notice, say, say_json, show_rows, without, without_empty_columns
+from indexledger.adapters.cli.output import layout, notice, say, say_json, show_rows
 from indexledger.domain.tables import Table
 from indexledger.projections.wording import note_lines
 
@@ -46,9 +46,9 @@ def _page(day: "Explanation") -> Iterator[str]:
     yield f"Method {day.method}, definition version {day.definition_version}, facts of position {day.facts_position}."
     for title, lines in (("Calculation", day.steps), ("Notes", note_lines(day.notes))):
         yield from ("", title, *(f"  {line}" for line in lines)) if lines else ()
-    for table in (*day.tables, without(day.inputs, _ORIGIN[1:]), _origins(day.inputs), day.revisions):
+    for table in (*day.tables, day.inputs.without(_ORIGIN[1:]), _origins(day.inputs), day.revisions):
         if table.rows:
-            yield from ("", table.title, *(f"  {line}" for line in layout(without_empty_columns(table))))
+            yield from ("", table.title, *(f"  {line}" for line in layout(table.without_empty_columns())))
 
 
 def _origins(inputs: Table) -> Table:

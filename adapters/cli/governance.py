@@ -20,7 +20,7 @@ from indexledger.adapters.cli.options import (
     UsageError,
     source,
 )
-from indexledger.adapters.cli.output import show_done, show_rows, without_empty_columns
+from indexledger.adapters.cli.output import show_done, show_rows
 from indexledger.adapters.definition_sources import parse_assignments, rewriting
 from indexledger.adapters.files import read_document
 from indexledger.domain.facts import Decision
@@ -128,7 +128,7 @@ def records(id: Id, register: str | None = None, /, *, common: Read = READ) -> N
     """
     with common.snapshot(id) as snapshot:
         table = application.registers.records(snapshot, id, register)
-    show_rows(common, "records", without_empty_columns(table) if common.format == "table" else table, snapshot.position)
+    show_rows(common, "records", table.without_empty_columns() if common.format == "table" else table, snapshot.position)
 
 
 def erase(sha256: str, /, *, reason: Text, common: Common = COMMON) -> None:

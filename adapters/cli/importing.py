@@ -8,7 +8,7 @@ from msgspec.structs import asdict
 
 from indexledger.adapters import application
 from indexledger.adapters.cli.options import COMMON, FILE_FLAGS, Common, FileFlags, Files, Id, Text, targets
-from indexledger.adapters.cli.output import layout, notice, progress, show_done, without_empty_columns
+from indexledger.adapters.cli.output import layout, notice, progress, show_done
 from indexledger.domain.readings import Reading
 from indexledger.projections.wording import counted
 
@@ -88,7 +88,7 @@ def how_read(readings: Sequence[Reading]) -> list[str]:
 
 def _report(report: "FileReport", on_conflict: str, dry_run: bool) -> Iterator[str]:
     if dry_run:
-        yield from (f"The first rows of {report.file}:", *layout(without_empty_columns(report.preview)))
+        yield from (f"The first rows of {report.file}:", *layout(report.preview.without_empty_columns()))
     fate = "" if dry_run else " and proposed as a correction" if on_conflict == "propose" else " and skipped"
     counts = [
         f"{report.recorded:,} new" + (f" ({report.superseding:,} replacing a value)" if report.superseding else ""),

@@ -16,7 +16,7 @@ from indexledger.adapters.cli.options import (
     View,
     source,
 )
-from indexledger.adapters.cli.output import notice, say, say_json, say_table, show_rows, without
+from indexledger.adapters.cli.output import notice, say, say_json, say_table, show_rows
 from indexledger.projections.wording import counted
 
 
@@ -90,5 +90,5 @@ def diff(id: Id, /, *, between: tuple[str, str], common: Common = COMMON) -> Non
     say_table(found.levels, common)
     if common.format == "table":
         say("")
-        say_table(without(found.events, ("identity", "hash")), common)
+        say_table(found.events.without(("identity", "hash")), common)
     notice(f"Between positions {found.between[0]} and {found.between[1]}.")

@@ -18,18 +18,20 @@ from indexledger.domain.errors import LedgerError
 DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
-    "Set up": {"creating": ("templates", "create"), "completion": ("completion",)},
-    "Every day": {"importing": ("import", "withdraw"), "closing": ("close", "status")},
+    "Set up": {"demo": ("demo",), "creating": ("templates", "create"), "completion": ("completion",)},
+    "Every day": {"importing": ("import", "withdraw"), "closing": ("close", "status"), "live": ("live",)},
     "Read": {
         "levels": ("levels", "publications", "reconcile", "diff"),
         "reading": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
         "explaining": ("explain",),
+        "live": ("intraday",),
     },
     "Correct and govern": {
         "corrections": ("correction",),
         "governance": ("amend", "terminate", "record", "records", "erase"),
     },
-    "Audit": {"verifying": ("verify",)},
+    "Audit": {"verifying": ("verify", "keygen", "seal"), "archiving": ("export", "restore")},
+    "Operate": {"serving": ("serve", "user"), "archiving": ("backup", "copy", "rebuild")},
 }
 """By heading, then by module. A command is the module's function of that name."""
 

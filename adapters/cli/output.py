@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any
 
-from indexledger.adapters.cells import cell_text, plain, printable, write_csv
+from indexledger.adapters.cells import csv_text, is_number, plain, printable, shown
 from indexledger.adapters.cli.options import Common
 from indexledger.domain.facts import Cell
 from indexledger.domain.tables import Table
@@ -31,12 +31,8 @@ def say_json(value: object) -> None:
 def say_table(table: Table, common: Common) -> None:
     if common.format != "csv":
         say(*([table.title] if table.title else []), *layout(table))
-    elif sys.stdout.isatty():
-        text = io.StringIO(newline="")
-        write_csv(text, table.columns, table.rows)
-        sys.stdout.write(printable(text.getvalue(), keep="\n"))
     else:
-        write_csv(sys.stdout, table.columns, table.rows)
+        sys.stdout.write(printable(csv_text(table), keep="\n") if sys.stdout.isatty() else csv_text(table))
 
 
 def show_rows(common: Common, name: str, table: Table, position: int, *, hidden: Sequence[str] = ()) -> None:
@@ -44,7 +40,7 @@ def show_rows(common: Common, name: str, table: Table, position: int, *, hidden:
     if common.format == "json":
         say_json({"position": position, name: table})
     else:
-        say_table(without(table, hidden) if common.format == "table" else table, common)
+        say_table(table.without(hidden) if common.format == "table" else table, common)
         notice(f"As of position {position}." + ("" if table.rows else f" There are no {name}."))
 
 
@@ -60,28 +56,15 @@ def show_done(common: Common, result: Mapping[str, Any], *lines: str) -> None:
         say(*lines)
 
 
-def without(table: Table, hidden: Iterable[str]) -> Table:
-    kept = [number for number, name in enumerate(table.columns) if name not in set(hidden)]
-    if len(kept) == len(table.columns):
-        return table
-    rows = [tuple(row[number] for number in kept) for row in table.rows]
-    return Table(tuple(table.columns[number] for number in kept), rows, table.title)
-
-
-def without_empty_columns(table: Table) -> Table:
-    empty = [name for number, name in enumerate(table.columns) if all(r[number] in (None, "") for r in table.rows)]
-    return without(table, empty if table.rows else ())
-
-
 def layout(table: Table) -> list[str]:
     """Aligned columns, never cut or wrapped: a number with digits missing would mislead."""
     columns = []
     for number, name in enumerate(table.columns):
         cells = [row[number] for row in table.rows]
-        texts = [printable(name), *(printable(c) if isinstance(c, str) else _number(c) for c in cells)]
+        texts = [printable(name), *(printable(c) if isinstance(c, str) else shown(c) for c in cells)]
         widths = list(map(_width, texts))
         widest = max(widths)
-        right = any(isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) for cell in cells)
+        right = any(map(is_number, cells))
         padded = [
             " " * (widest - w) + t if right else t + " " * (widest - w) for t, w in zip(texts, widths, strict=True)
         ]
@@ -103,11 +86,6 @@ def progress(description: str) -> Iterator[Callable[[int, int], None]]:
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(printable(description)), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-def _number(cell: Cell) -> str:
-    """Twelve digits are all that a published level rests on. CSV and JSON give every bit."""
-    return f"{Decimal(f'{cell:.12g}'):f}" if isinstance(cell, float) else cell_text(cell)
 
 
 def _width(text: str) -> int:

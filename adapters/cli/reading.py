@@ -6,7 +6,7 @@ import sys
 from indexledger.adapters import application
 from indexledger.adapters.cells import printable
 from indexledger.adapters.cli.options import COMMON, READ, Common, Date, From, Id, Read, Text, To, View
-from indexledger.adapters.cli.output import notice, say, say_json, show_rows, without_empty_columns
+from indexledger.adapters.cli.output import notice, say, say_json, show_rows
 from indexledger.adapters.definition_sources import definition_toml
 from indexledger.adapters.files import new_file
 from indexledger.projections.event_log import LogFilter
@@ -53,7 +53,7 @@ def inputs(
     """
     with common.snapshot(id) as snapshot:
         table = application.reading.inputs(snapshot, id, kind, first, last, instrument)
-    show_rows(common, "inputs", without_empty_columns(table) if common.format == "table" else table, snapshot.position)
+    show_rows(common, "inputs", table.without_empty_columns() if common.format == "table" else table, snapshot.position)
 
 
 def definition(id: Id, /, *, number: int | None = None, common: Read = READ) -> None:

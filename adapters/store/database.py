@@ -85,8 +85,8 @@ class Database(ABC):
     @abstractmethod
     def _cause(self, error: BaseException) -> str: ...
 
-    def forget_deleted(self) -> None:  # noqa: B027
-        """Push a deletion out of the database's own log, where that is in our hands."""
+    def empty_log(self) -> None:  # noqa: B027
+        """Leave nothing in the database's own log, such as an erased document, where that is in our hands."""
 
     def _prepare(self) -> None:  # noqa: B027
         """Anything a new ledger needs outside a transaction."""
@@ -146,7 +146,7 @@ class Sqlite(Database):
     def now(self, connection: Connection) -> dt.datetime:
         return dt.datetime.now(dt.UTC)
 
-    def forget_deleted(self) -> None:
+    def empty_log(self) -> None:
         with self.reading() as connection:
             connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
