@@ -53,7 +53,9 @@ def pricer_for(index: Index, market: Market, until_eve: Calculation, day: dt.dat
         raise RefusedError(f"{day} is not a calculation day of {index.id}.")
     open_days = [date for date in until_eve.levels if not index.has_published(date)]
     if open_days or until_eve.checkpoint is None or method.intraday is None:
-        raise RefusedError(f"{index.id} starts {day} from the close before it. Close it through {max(open_days)} first.")
+        raise RefusedError(
+            f"{index.id} starts {day} from the close before it. Close it through {max(open_days)} first."
+        )
     state = msgspec.msgpack.decode(until_eve.checkpoint.state, type=method.state)
     amended = version.number > 1 and version.effective == day
     task = Task(version.definition, settings, market.quoted_before(day), day, state, until_eve.checkpoint.day, amended)

@@ -12,7 +12,11 @@ _LONGEST_TEXT = 20_000
 
 
 Duty = Literal["operate", "propose", "decide"]
-ROLES: dict[str, tuple[Duty, ...]] = {"auditor": (), "operator": ("operate", "propose"), "approver": ("propose", "decide")}
+ROLES: dict[str, tuple[Duty, ...]] = {
+    "auditor": (),
+    "operator": ("operate", "propose"),
+    "approver": ("propose", "decide"),
+}
 """What each role of the server may do, beyond reading and exporting."""
 
 

@@ -38,8 +38,12 @@ def verify_intraday(events: Sequence[Event[Body]], streams: Streams) -> tuple[in
                 return count, [f"{name} does not start from an event that {index_of(event.stream)} has."]
             if basis != (basis := (body.date, body.basis_version)):
                 index, eve = replay.at(body.basis_version).index, body.date - ONE_DAY
-                pricer = pricer_for(index, replay.book.market(), replay.calculate(eve, index.last_published or eve), body.date)
-                session = sessions.setdefault(body.date, Session(index.version_on(body.date).definition, body.date, pricer))
+                pricer = pricer_for(
+                    index, replay.book.market(), replay.calculate(eve, index.last_published or eve), body.date
+                )
+                session = sessions.setdefault(
+                    body.date, Session(index.version_on(body.date).definition, body.date, pricer)
+                )
                 session.pricer = pricer
             for stored, rebuilt in zip(body.levels, sessions[body.date].replay(body.levels), strict=True):
                 if stored != rebuilt:

@@ -1,7 +1,6 @@
 """The verdict on one stream, whether its links come from a ledger or from a package."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-
 from typing import Self
 
 from msgspec import Struct
@@ -9,8 +8,8 @@ from msgspec import Struct
 from indexledger.domain.chain import Commit, Link
 from indexledger.domain.errors import CheckFailedError, UnsupportedError
 from indexledger.domain.events import Body, Document, DocumentErased, Event, documents_of
-from indexledger.projections.integrity import check_chain, check_commits, name_of
 from indexledger.domain.intraday import is_side_stream
+from indexledger.projections.integrity import check_chain, check_commits, name_of
 from indexledger.projections.intraday import verify_intraday
 from indexledger.projections.verification import Streams, verify_index
 

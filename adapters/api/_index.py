@@ -1,12 +1,8 @@
 """Writing to one index."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, BinaryIO
-from collections.abc import Callable
-from indexledger.adapters.application.live import Streamed, stream_ticks
-from indexledger.adapters.readers.streams import pieces
-from indexledger.domain.tables import Table
 
 from indexledger._correction import Correction
 from indexledger._frames import Day, draft, optional_date, readings
@@ -15,16 +11,19 @@ from indexledger.adapters.application import importing, proposing, registers
 from indexledger.adapters.application.app import App, declared
 from indexledger.adapters.application.closing import Closed, CloseOptions, close_index
 from indexledger.adapters.application.importing import Imported, ImportOptions, OnConflict, Withdrawn
+from indexledger.adapters.application.live import Streamed, stream_ticks
 from indexledger.adapters.application.proposing import Proposed
 from indexledger.adapters.application.registers import Filed
 from indexledger.adapters.definition_sources import DefinitionSource, rewriting
 from indexledger.adapters.files import PathLike, read_document
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.reading import Source
+from indexledger.adapters.readers.streams import pieces
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts import Decision
 from indexledger.domain.moments import parse_date
 from indexledger.domain.people import Actor
+from indexledger.domain.tables import Table
 
 
 class Index(IndexReads):

@@ -6,20 +6,19 @@ import msgspec
 import pandas as pd
 
 from indexledger._frames import Day, frame, optional_date
-from indexledger.adapters.application import batch, published, reading, registers, status
+from indexledger.adapters.application import batch, live, published, reading, registers, status
 from indexledger.adapters.application.app import App
-from indexledger.adapters.application import live
 from indexledger.adapters.application.exporting import Exported, export
-from indexledger.adapters.application.sealing import held_against_seal
-from indexledger.adapters.files import PathLike
-from indexledger.projections.verdicts import Verification
 from indexledger.adapters.application.reading import Difference
+from indexledger.adapters.application.sealing import held_against_seal
 from indexledger.adapters.application.status import IndexStatus
+from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.reading import Source, read_levels
 from indexledger.domain.moments import AsOf, parse_date
 from indexledger.projections.event_log import LogFilter
 from indexledger.projections.explanation import Explanation
+from indexledger.projections.verdicts import Verification
 
 
 class IndexReads:

@@ -9,13 +9,20 @@ import pandas as pd
 from indexledger._correction import Correction
 from indexledger._frames import Day, draft, frame, optional_date, readings
 from indexledger._index import Index
-from indexledger.adapters.application import batch, importing, proposal_views, proposing, published, registers
+from indexledger.adapters.application import (
+    archiving,
+    batch,
+    importing,
+    proposal_views,
+    proposing,
+    published,
+    registers,
+    sealing,
+    upkeep,
+    users,
+)
 from indexledger.adapters.application.app import App, Clock, declared
 from indexledger.adapters.application.batch import ClosedAll
-from indexledger.adapters.application import archiving, sealing, upkeep, users
-from indexledger.adapters.application.workers import Workers
-from indexledger.adapters.extras import require_web
-from indexledger.projections.verdicts import Verification
 from indexledger.adapters.application.closing import CloseOptions
 from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.creating import checked_definition, create_index
@@ -23,11 +30,14 @@ from indexledger.adapters.application.deciding import find_proposal
 from indexledger.adapters.application.importing import Imported, ImportOptions, OnConflict
 from indexledger.adapters.application.registers import Erased
 from indexledger.adapters.application.status import status, status_table
+from indexledger.adapters.application.workers import Workers
 from indexledger.adapters.definition_sources import DefinitionSource, written_definition
+from indexledger.adapters.extras import require_web
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.reading import Source
 from indexledger.domain.moments import AsOf
+from indexledger.projections.verdicts import Verification
 
 
 class Ledger:

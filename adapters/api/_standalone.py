@@ -3,8 +3,8 @@
 from indexledger.adapters.application import archiving
 from indexledger.adapters.exports.signatures import KeyPair, generate_keys
 from indexledger.adapters.files import PathLike
-from indexledger.projections.verdicts import Verification
 from indexledger.adapters.templates import template_names, template_summary, template_text
+from indexledger.projections.verdicts import Verification
 
 
 def templates() -> dict[str, str]:

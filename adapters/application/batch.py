@@ -64,7 +64,9 @@ def verify(
     with running(app, workers) as run:
         for stream, result in run(partial(_verify, snapshot.position), streams):
             is_failure = isinstance(result, Failure)
-            verdicts[stream] = Verdict(stream, "failed", 0, 0, [f"{stream}: {result.message}"], "") if is_failure else result
+            verdicts[stream] = (
+                Verdict(stream, "failed", 0, 0, [f"{stream}: {result.message}"], "") if is_failure else result
+            )
             progress(len(verdicts), len(streams))
     return Verification.of([verdicts[stream] for stream in streams], snapshot.position)
 

@@ -101,7 +101,9 @@ class _Run:
         self.seen_before += len(self.disregarded) - len(disregarded)
         self.reasons.update(one.reason.partition(",")[0] for one in disregarded)
         index = self.index
-        batch = IntradayRecorded(session.date, index.version, index.head, SOFTWARE, tuple(session.new), tuple(disregarded))
+        batch = IntradayRecorded(
+            session.date, index.version, index.head, SOFTWARE, tuple(session.new), tuple(disregarded)
+        )
         session.new, self.disregarded = [], []
 
         def decide(command: Command) -> None:

@@ -2,7 +2,6 @@
 
 import secrets
 from hashlib import sha256
-from typing import Literal
 
 from msgspec import Struct
 from sqlalchemy import Connection, Row, select

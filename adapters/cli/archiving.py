@@ -23,7 +23,9 @@ def export(id: Id, /, *, out: str, key: str | None = None, common: Read = READ) 
     with common.snapshot(id) as snapshot, progress("Exporting") as advance:
         done = application.exporting.export(snapshot, id, out, key, advance)
     signed = "signed" if done.signed else "not signed"
-    show_done(common, asdict(done), f"Wrote {out}, as of position {done.position} and {signed}. Start from its report.html.")
+    show_done(
+        common, asdict(done), f"Wrote {out}, as of position {done.position} and {signed}. Start from its report.html."
+    )
 
 
 def restore(package: str, /, *, public_key: str | None = None, common: Common = COMMON) -> None:
@@ -66,4 +68,6 @@ def rebuild(*, common: Common = COMMON) -> None:
 
 
 def _show_copied(common: Common, done: "Copied") -> None:
-    show_done(common, asdict(done), f"{done.ledger} holds {counted(done.streams, 'stream')}, up to position {done.position}.")
+    show_done(
+        common, asdict(done), f"{done.ledger} holds {counted(done.streams, 'stream')}, up to position {done.position}."
+    )

@@ -128,7 +128,9 @@ def records(id: Id, register: str | None = None, /, *, common: Read = READ) -> N
     """
     with common.snapshot(id) as snapshot:
         table = application.registers.records(snapshot, id, register)
-    show_rows(common, "records", table.without_empty_columns() if common.format == "table" else table, snapshot.position)
+    show_rows(
+        common, "records", table.without_empty_columns() if common.format == "table" else table, snapshot.position
+    )
 
 
 def erase(sha256: str, /, *, reason: Text, common: Common = COMMON) -> None:

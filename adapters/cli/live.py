@@ -24,7 +24,10 @@ def live(id: Id, file: str = "-", /, *, date: Date | None = None, common: Common
 
     def show(levels: Table) -> None:
         if common.format != "json":
-            lines = [",".join(map(cell_text, row)) if common.format == "csv" else f"{row[0]}  {row[1]}" for row in levels.rows]
+            lines = [
+                ",".join(map(cell_text, row)) if common.format == "csv" else f"{row[0]}  {row[1]}"
+                for row in levels.rows
+            ]
             say(*header, *lines)
             header.clear()
             sys.stdout.flush()

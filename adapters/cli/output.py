@@ -1,12 +1,10 @@
 """Results go to standard output, and notices to standard error. No user's text reaches a terminal as a command."""
 
-import io
 import json
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from typing import Any
 
 from indexledger.adapters.cells import csv_text, is_number, plain, printable, shown

@@ -32,7 +32,10 @@ class Notice(NamedTuple):
         return environment().get_template("notice.html").render(notice=self)
 
     def markdown(self) -> str:
-        blocks = [f"# {_escaped(self.title)}", "\n".join(f"- **{name}:** {_escaped(text)}" for name, text in self.facts)]
+        blocks = [
+            f"# {_escaped(self.title)}",
+            "\n".join(f"- **{name}:** {_escaped(text)}" for name, text in self.facts),
+        ]
         blocks += ["## What changes", _markdown_table(self.changes)]
         for section in self.sections:
             blocks += [f"## {_escaped(section.heading)}", *map(_escaped, section.lines)]
@@ -80,10 +83,13 @@ def _lines(view: ProposalView, impact: Impact) -> Iterator[str]:
 
 
 def _levels(impact: Impact) -> Table:
-    columns = ("date", "old_level", "new_level" if impact.outcome == "restate" else "recalculated_level", "difference_bp")
-    rows = [
-        (day.date, day.published or "none", day.corrected or "none", shown_bp(day.total_bp)) for day in impact.days
-    ]
+    columns = (
+        "date",
+        "old_level",
+        "new_level" if impact.outcome == "restate" else "recalculated_level",
+        "difference_bp",
+    )
+    rows = [(day.date, day.published or "none", day.corrected or "none", shown_bp(day.total_bp)) for day in impact.days]
     return Table(columns, rows)
 
 

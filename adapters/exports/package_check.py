@@ -43,7 +43,9 @@ def check_package(package: Package, trusted_key: str | None) -> tuple[Verificati
     if all(verdict.status == "ok" for verdict in verdicts):
         problems += _content_problems(package, {stream: events(stream) for stream in streams})
     if not problems:
-        remarks.append("The report and the workbook were checked against the manifest, and the CSVs against the events.")
+        remarks.append(
+            "The report and the workbook were checked against the manifest, and the CSVs against the events."
+        )
     return Verification.of(verdicts, manifest.position, problems, remarks), streams
 
 
@@ -57,7 +59,9 @@ def _file_problems(package: Package) -> Iterator[str]:
             yield f"{path} is missing."
         elif path not in manifest.files or not (path in needed or path.startswith("documents/")):
             yield f"{path} was added: it is not part of this package."
-        elif package.members[path].file_size != manifest.files[path].size or package.found(path) != manifest.files[path]:
+        elif (
+            package.members[path].file_size != manifest.files[path].size or package.found(path) != manifest.files[path]
+        ):
             yield f"{path} was altered: it does not have the hash in the manifest."
     if manifest.index not in manifest.streams:
         yield f"The manifest lists no events of {manifest.index}."

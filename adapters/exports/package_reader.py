@@ -14,7 +14,7 @@ from indexledger.adapters.exports.manifest import Line, Manifest, Member
 from indexledger.adapters.files import LARGEST_DOCUMENT_BYTES, PathLike
 from indexledger.domain import chain
 from indexledger.domain.chain import FORMAT, Link
-from indexledger.domain.errors import InvalidInputError, StorageError, UnsupportedError
+from indexledger.domain.errors import InvalidInputError, UnsupportedError
 from indexledger.projections.verification import NONSENSE
 
 T = TypeVar("T")

@@ -49,7 +49,9 @@ def write_package(
         for stream in heads:
             with zipped.member(names.events_path(stream)) as write:
                 for link in streams[stream]:
-                    write(msgspec.json.encode(Line(link.version, link.topic, link.hash, msgspec.Raw(link.state))) + b"\n")
+                    write(
+                        msgspec.json.encode(Line(link.version, link.topic, link.hash, msgspec.Raw(link.state))) + b"\n"
+                    )
         for document, content in documents:
             zipped.add(names.document_path(document), content)
         listing = _laid_out(manifest)

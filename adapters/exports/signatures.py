@@ -43,7 +43,9 @@ def private_key(path: PathLike) -> Ed25519PrivateKey:
     except (ValueError, TypeError, UnsupportedAlgorithm):
         key = None
     if not isinstance(key, Ed25519PrivateKey):
-        raise InvalidInputError(f"{path} is not a private Ed25519 key with no password. `indexledger keygen` makes one.")
+        raise InvalidInputError(
+            f"{path} is not a private Ed25519 key with no password. `indexledger keygen` makes one."
+        )
     return key
 
 
@@ -53,7 +55,9 @@ def public_key(path: PathLike) -> str:
     except (ValueError, UnsupportedAlgorithm):
         key = None
     if not isinstance(key, Ed25519PublicKey):
-        raise InvalidInputError(f"{path} is not a public Ed25519 key. `indexledger keygen` writes it as {Path(path).name}.pub.")
+        raise InvalidInputError(
+            f"{path} is not a public Ed25519 key. `indexledger keygen` writes it as {Path(path).name}.pub."
+        )
     return key.public_bytes_raw().hex()
 
 
@@ -64,7 +68,9 @@ def sign(key: Ed25519PrivateKey, content: bytes) -> Signature:
 def judge(what: str, content: bytes, signature: Signature | None, trusted: str | None) -> tuple[list[str], list[str]]:
     """What is wrong, and what may be said."""
     if signature is None:
-        return ([f"{what} is not signed."], []) if trusted else ([], [f"{what} is not signed: anyone could have made it."])
+        return (
+            ([f"{what} is not signed."], []) if trusted else ([], [f"{what} is not signed: anyone could have made it."])
+        )
     try:
         key = Ed25519PublicKey.from_public_bytes(bytes.fromhex(signature.public_key))
         key.verify(bytes.fromhex(signature.ed25519), content)

@@ -49,7 +49,9 @@ class Sheet:
         height = len(body.rows)
         self.cells: dict[str, list[Cell]] = {}
         for name in {name: None for block in layout.blocks for name in block.places}:
-            parts: list[list[Cell]] = [body.columns[b.places[name]] if name in b.places else [""] * height for b in layout.blocks]
+            parts: list[list[Cell]] = [
+                body.columns[b.places[name]] if name in b.places else [""] * height for b in layout.blocks
+            ]
             self.cells[name] = parts[0] if len(parts) == 1 else list(chain.from_iterable(parts))
         if name_column is not None and layout.blocks[0].name is not None:
             self.cells[name_column] = list(chain.from_iterable([b.name or ""] * height for b in layout.blocks))

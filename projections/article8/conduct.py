@@ -144,7 +144,13 @@ def corrections(dossier: Dossier) -> Rows:
 def documents(dossier: Dossier) -> Rows:
     for event in dossier.events:
         for one in e.documents_of(event.data):
-            yield one.sha256, one.name, one.size, "erased" if one.sha256 in dossier.index.erased else "kept", *stamp(event)
+            yield (
+                one.sha256,
+                one.name,
+                one.size,
+                "erased" if one.sha256 in dossier.index.erased else "kept",
+                *stamp(event),
+            )
 
 
 def _what(dossier: Dossier, approval: e.ChangeApproved) -> str:
