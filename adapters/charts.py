@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 WIDTH, HEIGHT = 960, 300
 LEFT, RIGHT, TOP, BOTTOM = 56, 944, 12, 272
-_MOST_TICKS = 7
+_MOST_TICKS, _MOST_DOTS = 7, 30
 
 Points = Sequence[tuple[float, float]]
 """Oldest first. For dates, x is the ordinal; for times of day, the seconds since midnight."""
@@ -23,6 +23,8 @@ class Chart:
     shaded_until: float | None
     rebalances: list[float]
     restated: list[tuple[float, float]]
+    dots: list[tuple[float, float]]
+    """The main line's points, if they are so few that a line alone could be missed."""
     frame: tuple[int, int, int, int] = (LEFT, RIGHT, TOP, BOTTOM)
     size: tuple[int, int] = (WIDTH, HEIGHT)
 
@@ -40,12 +42,14 @@ def chart(
     rebalances: Iterable[dt.date] = (),
     restated: Points = (),
     clock: bool = False,
+    from_zero: bool = False,
 ) -> Chart | None:
     if not (every := [point for points in lines.values() for point in points]):
         return None
     first, last = min(x for x, _ in every), max(x for x, _ in every)
     first, last = (first - 1, last + 1) if first == last else (first, last)
-    marks = _value_ticks(min(y for _, y in every), max(y for _, y in every))
+    values = [y for _, y in every] + [0.0] * from_zero
+    marks = _value_ticks(min(values), max(values))
     low, high = marks[0][0], marks[-1][0]
 
     def across(x: float) -> float:
@@ -68,6 +72,7 @@ def chart(
         across(min(live_date.toordinal(), last)) if live_date and is_back_tested else None,
         sorted({round(across(day.toordinal())) for day in rebalances if first <= day.toordinal() <= last}),
         sorted({(round(across(x)), round(up(y))) for x, y in restated if first <= x <= last}),
+        [(across(x), up(y)) for x, y in lines["main"]] if len(lines["main"]) <= _MOST_DOTS else [],
     )
 
 

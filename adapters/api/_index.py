@@ -63,7 +63,7 @@ class Index(IndexReads):
     def live(
         self, ticks: PathLike | BinaryIO, *, date: Day | None = None, show: Callable[[Table], None] = lambda _: None
     ) -> Streamed:
-        """Record indicative levels from a file or a binary stream of ticks. `show` gets each batch once it is on record."""
+        """Record indicative levels from a file or a binary stream of ticks. `show` gets each recorded batch."""
         return stream_ticks(self._app, self._actor, self.id, pieces(ticks), optional_date(date), show)
 
     def propose(

@@ -45,7 +45,7 @@ class Streamed(Struct, frozen=True):
 def stream_ticks(
     app: App, by: Actor, id: str, pieces: Iterable[bytes | None], day: dt.date | None, show: Callable[[Table], None]
 ) -> Streamed:
-    """`show` gets each batch of levels once it is on record. Without `day`, the first tick after the last close sets it."""
+    """`show` gets each batch once it is on record. Without `day`, the first tick after the last close sets it."""
     run, reader = _Run(app, by, id, day), TickReader()
     for piece in pieces:
         run.now = app.now()

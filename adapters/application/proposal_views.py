@@ -9,7 +9,7 @@ from indexledger.adapters.application.command import Command
 from indexledger.adapters.application.deciding import find_proposal, impact_digest, preview
 from indexledger.adapters.application.snapshot import Snapshot
 from indexledger.domain import events as e
-from indexledger.domain.errors import NotFoundError, RefusedError
+from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
 from indexledger.domain.events import Event
 from indexledger.domain.index import Index, Proposal
 from indexledger.domain.moments import timestamp
@@ -48,6 +48,8 @@ class ProposalView(Struct, frozen=True):
 
 def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None = None) -> Table:
     """With `id`, those that name the index or have reached it."""
+    if status not in (None, "open", "approved", "rejected"):
+        raise InvalidInputError(f"A proposal's status is open, approved or rejected, not '{status}'.")
     wanted = _proposals_of(snapshot.index(id)) if id else None
     holders = snapshot.recorder.streams(e.ChangeProposed.TOPIC) if id is None else {id, *map(lead_of, wanted or ())}
     found: dict[str, Proposal] = {}

@@ -44,6 +44,16 @@ def feed(snapshot: Snapshot, since: int = 0) -> Table:
     return Table(FEED_COLUMNS, sorted(rows, key=lambda row: (row[0], row[2], row[3])))
 
 
+def feed_page(snapshot: Snapshot, since: int, limit: int) -> tuple[Table, int | None]:
+    """About `limit` rows, ending with a whole command, and the `since` of the next page if there may be one."""
+    window = limit
+    while not (rows := feed(snapshot.at(since + window), since).rows) and since + window < snapshot.position:
+        window *= 2
+    end = int(str(rows[limit - 1][0])) if len(rows) > limit else since + window
+    page = Table(FEED_COLUMNS, [row for row in rows if int(str(row[0])) <= end])
+    return page, end if end < snapshot.position else None
+
+
 def reconcile(
     snapshot: Snapshot,
     id: str,

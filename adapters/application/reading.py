@@ -23,6 +23,7 @@ from indexledger.projections.explanation import DayReplay, Explanation
 from indexledger.projections.listings import facts_table, holdings_table
 
 _SCHEDULE_AHEAD = dt.timedelta(days=366)
+_EVENTS_AT_ONCE = 500
 
 
 class Difference(Struct, frozen=True):
@@ -101,6 +102,18 @@ def log(snapshot: Snapshot, id: str, wanted: LogFilter, *, since: int = 0, limit
         if wanted.admits(event):
             page.append(event)
     return log_table(page)
+
+
+def latest_events(snapshot: Snapshot, id: str, wanted: LogFilter, before: int | None, limit: int) -> Table:
+    """Newest first, from the event before number `before`."""
+    snapshot.index(id)
+    found: list[Event[Body]] = []
+    last = snapshot.version(id) if before is None else min(before - 1, snapshot.version(id))
+    while last > 0 and len(found) < limit:
+        first = max(last - _EVENTS_AT_ONCE, 0)
+        found += filter(wanted.admits, reversed(snapshot.events(id, after=first, last=last)))
+        last = first
+    return log_table(found[:limit])
 
 
 def event(snapshot: Snapshot, id: str, version: int) -> tuple[Event[Body], str]:

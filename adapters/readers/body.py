@@ -16,8 +16,7 @@ from indexledger.domain.errors import InvalidInputError
 
 _SEARCHED_ROWS = 200
 _MOST_HEADER_ROWS = 3
-_LONGEST_UNIT = re.compile(r"(in )?[(\[]?(EUR|USD|GB[PXp]|CHF|DKK|JPY|pence|[%$€£-])[)\]]?")
-_FOOTER = 100
+_LONGEST_FOOTER = 100
 _UNIT = re.compile(r"(in )?[(\[]?(EUR|USD|GB[PXp]|CHF|DKK|JPY|pence|[%$€£-])[)\]]?")
 _FOOTER = re.compile(
     r"[#*©]|(total|sum|summe|gesamt|i alt|average|mean|durchschnitt|count|anzahl|rows|records|source|quelle|notes?|"

@@ -9,6 +9,7 @@ from indexledger.domain import events as e
 from indexledger.domain.batches import decode_facts
 from indexledger.domain.facts import Cell, Decision, Fact, Key, Price, day_of
 from indexledger.domain.methods.contract import Used
+from indexledger.domain.notes import Note
 from indexledger.domain.prices import PriceDay
 from indexledger.projections.article8.dossier import STAMP_COLUMNS, Dossier, Rows, keep_until, stamp
 from indexledger.projections.book import Book, price_day_of
@@ -48,7 +49,7 @@ def uses(dossier: Dossier) -> Rows:
     replay = Replay(dossier.events)
     numbers = {(r.date, r.event.version): r.number for each in dossier.publications.revisions.values() for r in each}
     for publication in dossier.publications.events:
-        fallbacks = defaultdict(list)
+        fallbacks: dict[dt.date, list[Note]] = defaultdict(list)
         for note in publication.data.notes:
             fallbacks[note.date] += [note] if note.type == "fallback" else []
         for day, level in zip(publication.data.dates, publication.data.levels, strict=True):

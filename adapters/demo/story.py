@@ -1,0 +1,136 @@
+"""A month in the life of a demo ledger, with three errors that are found and corrected."""
+
+import datetime as dt
+import random
+import tempfile
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from msgspec import Struct
+
+from indexledger.adapters.application import deciding, importing, live, proposing, registers
+from indexledger.adapters.application.app import App
+from indexledger.adapters.application.batch import Progress
+from indexledger.adapters.application.closing import CloseOptions, close_index
+from indexledger.adapters.application.creating import create_index
+from indexledger.adapters.application.deliveries import read_files
+from indexledger.adapters.demo import markets
+from indexledger.adapters.demo.indices import demo_indices
+from indexledger.adapters.demo.markets import Feed
+from indexledger.adapters.files import PathLike
+from indexledger.adapters.readers.options import ReadOptions, Upload
+from indexledger.adapters.store.new_ledgers import copy_tables, new_ledger
+from indexledger.domain.people import Actor
+from indexledger.domain.readings import Reading
+
+_SEED, _SOURCE = 2024, "generated data"
+_OPERATOR, _APPROVER, _COMPLIANCE = (Actor(name, "declared", "demo") for name in ("operator", "approver", "compliance"))
+
+
+class Demo(Struct, frozen=True):
+    ledger: str
+    indices: list[str]
+    position: int
+
+
+def build_demo(location: PathLike, progress: Progress = lambda *_: None) -> Demo:
+    """The story is played in a scratch ledger, so that `location` gets all of it or nothing."""
+    with new_ledger(location) as (target, name), tempfile.TemporaryDirectory() as folder:
+        story = _Story(Path(folder, "demo.db"))
+        with closing(story.app):
+            for number, chapter in enumerate(chapters := story.chapters()):
+                progress(number, len(chapters))
+                chapter()
+            with story.app.database.frozen() as source:
+                copy_tables(source, target)
+            return Demo(name, list(story.indices), story.app.snapshot().position)
+
+
+class _Story:
+    def __init__(self, path: Path) -> None:
+        self.chance = random.Random(_SEED)
+        self.indices = demo_indices(self.chance)
+        self.time = dt.datetime(2024, 11, 8, 9, tzinfo=dt.UTC)
+        self.delivered = dt.date.min
+        self.app = App(path, create=True, clock=lambda: self.time)
+
+    def chapters(self) -> list[Callable[[], None]]:
+        return [self.launch, self.missed_split, self.late_dividend, self.wrong_bond_price, self.loose_ends]
+
+    def launch(self) -> None:
+        for index in self.indices.values():
+            create_index(self.app, _OPERATOR, index.definition, index.template)
+        self._evening(8)
+        self._file("review", "Launch review: the methodology and its readings are approved.")
+
+    def missed_split(self) -> None:
+        self._evening(12, accept="The vendor confirms the closing price.")
+        self._evening(13)
+        self._morning(14)
+        complaint = self._file("complaint", "The level of 12 November looks too low.", party="A licensee")
+        self._file("communication", "By phone: the split was missing from the file of actions.", party="The vendor")
+        split = Feed(
+            "actions", "ex_date,instrument,type,new,old", [(markets.SPLIT_DAY, markets.SPLIT_SHARE, "split", 2, 1)]
+        )
+        self._approve(self._propose("DE30", split, f"The 2-for-1 split of {markets.SPLIT_SHARE} was missed"))
+        self._file("outcome", "Upheld. Both days are restated.", refers_to=complaint)
+
+    def late_dividend(self) -> None:
+        self._evening(20)
+        self._morning(21)
+        dividend = Feed("actions", "ex_date,instrument,type,amount", [("2024-11-18", "SHARE12", "dividend", "0.05")])
+        self._approve(self._propose("DE30", dividend, "A small dividend of SHARE12 was announced late"))
+
+    def wrong_bond_price(self) -> None:
+        prices, day = self._feed("GREEN", "prices"), dt.date(2024, 11, 22)
+        place = next(n for n, row in enumerate(prices.rows) if row[:2] == (day, "GREEN05"))
+        right = prices.rows[place]
+        prices.rows[place] = (*right[:2], *(f"{float(str(quote)) - 9:.3f}" for quote in right[2:]))
+        self._evening(25)
+        self._morning(26)
+        self._approve(self._propose("GREEN", Feed("prices", prices.header, [right]), "GREEN05 was 9 points too low"))
+
+    def loose_ends(self) -> None:
+        """One correction is left for the visitor to judge, and one day has only its first intraday levels."""
+        self._evening(29)
+        self.time = dt.datetime(2024, 12, 2, 11, tzinfo=dt.UTC)
+        navs = self._feed("FUNDS", "prices")
+        day, fund, nav = next(row for row in navs.rows if row[:2] == (dt.date(2024, 11, 19), "FUND5"))
+        restated = Feed("prices", navs.header, [(day, fund, f"{float(str(nav)) * 1.01:.3f}")])
+        self._propose("FUNDS", restated, "The fund's administrator has restated a NAV")
+        ticks = markets.ticks(self.chance, self._feed("DE30", "prices"), self.time.date())
+        live.stream_ticks(self.app, _OPERATOR, "DE30", [ticks, b""], None, lambda _: None)
+
+    def _morning(self, day: int) -> None:
+        self.time = dt.datetime(2024, 11, day, 9, tzinfo=dt.UTC)
+
+    def _evening(self, day: int, accept: str | None = None) -> None:
+        self.time = dt.datetime(2024, 11, day, 22, tzinfo=dt.UTC)
+        after, self.delivered = self.delivered, self.time.date()
+        for id, index in self.indices.items():
+            for feed in index.feeds:
+                if (part := feed.between(after, self.delivered)).rows:
+                    options = importing.ImportOptions(_SOURCE)
+                    importing.import_readings(self.app, _OPERATOR, [id], self._read(part), options)
+            self.time += dt.timedelta(minutes=1)
+            close_index(self.app, _OPERATOR, id, CloseOptions(accept=accept if id == "DE30" else None))
+
+    def _propose(self, id: str, feed: Feed, reason: str) -> str:
+        draft = proposing.Draft(reason)
+        return proposing.propose_facts(self.app, _OPERATOR, [id], self._read(feed), draft, source=_SOURCE).id
+
+    def _approve(self, proposal: str) -> None:
+        self.time += dt.timedelta(hours=2)
+        deciding.approve(self.app, _APPROVER, proposal)
+
+    def _file(self, register: str, text: str, party: str | None = None, refers_to: str | None = None) -> str:
+        entry = registers.Entry(register, text, party=party, refers_to=refers_to)
+        return registers.file_record(self.app, _COMPLIANCE, "DE30", entry).id
+
+    def _feed(self, id: str, kind: str) -> Feed:
+        return next(feed for feed in self.indices[id].feeds if feed.kind == kind)
+
+    def _read(self, feed: Feed) -> list[Reading]:
+        name = f"generated-{feed.kind}-{self.time:%Y%m%d}.csv"
+        return read_files([Upload(name, feed.csv())], feed.kind, ReadOptions())

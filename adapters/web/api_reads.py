@@ -1,0 +1,214 @@
+"""The HTTP API's reads. Each answer is the command line's JSON."""
+
+from typing import Any
+
+import msgspec
+from litestar import Response, get
+from litestar.params import FromQuery
+from msgspec.structs import asdict
+
+from indexledger.adapters.application import batch, live, proposal_views, published, reading, registers, status
+from indexledger.adapters.application.snapshot import Snapshot
+from indexledger.adapters.cells import plain
+from indexledger.adapters.exports.notices import notice_of
+from indexledger.adapters.web import downloads
+from indexledger.adapters.web.access import Call, ledger_of
+from indexledger.adapters.web.parameters import (
+    AsOf,
+    Count,
+    From,
+    Id,
+    Limit,
+    Name,
+    Number,
+    Since,
+    Text,
+    To,
+    View,
+    day,
+    snapshot_of,
+)
+from indexledger.domain.moments import parse_date
+from indexledger.projections.event_log import LogFilter
+
+Json = dict[str, Any]
+
+
+@get("/indices", sync_to_thread=True)
+def indices(request: Call, as_of: AsOf = None) -> Json:
+    """Every index, with its last close, what is missing and what waits for whom."""
+    snapshot = snapshot_of(request, as_of)
+    return _answer(snapshot, indices=status.status(snapshot))
+
+
+@get("/indices/{id:str}", sync_to_thread=True)
+def index(request: Call, id: Id, as_of: AsOf = None) -> Json:
+    """One index's last close, what is missing and what waits for whom."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, **asdict(status.status(snapshot, id)[0]))
+
+
+@get("/indices/{id:str}/levels", sync_to_thread=True)
+def levels(
+    request: Call, id: Id, as_of: AsOf = None, view: View = "published", first: From = None, last: To = None
+) -> Json:
+    """The levels, each as a string with the definition's decimals."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, levels=published.levels(snapshot, id, day(first), day(last), view))
+
+
+@get("/indices/{id:str}/holdings/{date:str}", sync_to_thread=True)
+def holdings(
+    request: Call, id: Id, date: Name, as_of: AsOf = None, view: View = "published", coming: FromQuery[bool] = False
+) -> Json:
+    """The holdings after that day's close and rebalance, or the coming ones pro forma."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, holdings=reading.holdings(snapshot, id, parse_date(date), view, coming=coming))
+
+
+@get("/indices/{id:str}/analytics/{date:str}", sync_to_thread=True)
+def analytics(request: Call, id: Id, date: Name, as_of: AsOf = None, view: View = "published") -> Json:
+    """A day's figures for each member."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, analytics=reading.analytics(snapshot, id, parse_date(date), view))
+
+
+@get("/indices/{id:str}/explain/{date:str}", sync_to_thread=True)
+def explain(
+    request: Call, id: Id, date: Name, as_of: AsOf = None, view: View = "published", revision: Count = None
+) -> Json:
+    """A day's level, with its arithmetic and where each input came from."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, **asdict(reading.explain(snapshot, id, parse_date(date), view, revision)))
+
+
+@get("/indices/{id:str}/schedule", sync_to_thread=True)
+def schedule(request: Call, id: Id, as_of: AsOf = None, first: From = None, last: To = None) -> Json:
+    """The selection and adjustment days."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, rebalances=reading.schedule(snapshot, id, day(first), day(last)))
+
+
+@get("/indices/{id:str}/definition", sync_to_thread=True)
+def definition(request: Call, id: Id, as_of: AsOf = None, number: Count = None) -> Json:
+    """A version of the definition, by default the latest."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, version=reading.definition(snapshot, id, number))
+
+
+@get("/indices/{id:str}/inputs/{kind:str}", sync_to_thread=True)
+def inputs(
+    request: Call, id: Id, kind: Name, as_of: AsOf = None, first: From = None, last: To = None, instrument: Text = None
+) -> Json:
+    """The facts in force."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, inputs=reading.inputs(snapshot, id, kind, day(first), day(last), instrument))
+
+
+@get("/indices/{id:str}/intraday", sync_to_thread=True)
+def intraday(request: Call, id: Id, as_of: AsOf = None, date: Text = None) -> Json:
+    """A day's indicative levels, by default those of the last day that has any."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, levels=live.intraday_levels(snapshot, id, day(date)))
+
+
+@get("/indices/{id:str}/diff", sync_to_thread=True)
+def diff(request: Call, id: Id, since: FromQuery[str], as_of: AsOf = None) -> Json:
+    """What changed between the moments `since` and `as_of`, and which events changed it."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, **asdict(reading.diff(snapshot_of(request, since, id), snapshot, id)))
+
+
+@get("/indices/{id:str}/events", sync_to_thread=True)
+def events(
+    request: Call,
+    id: Id,
+    as_of: AsOf = None,
+    since: Since = 0,
+    limit: Limit = 1000,
+    kind: Text = None,
+    first: From = None,
+    last: To = None,
+    instrument: Text = None,
+    person: Text = None,
+) -> Json:
+    """The events, oldest first. `next` is the `since` of the next page, or null."""
+    snapshot = snapshot_of(request, as_of, id)
+    wanted = LogFilter(kind, day(first), day(last), instrument, person)
+    page = reading.log(snapshot, id, wanted, since=since, limit=limit)
+    return _answer(snapshot, events=page, next=page.records()[-1]["position"] if len(page.rows) >= limit else None)
+
+
+@get("/indices/{id:str}/events/{number:int}", sync_to_thread=True)
+def event(request: Call, id: Id, number: Number, as_of: AsOf = None) -> Json:
+    """One event, as it is stored."""
+    snapshot = snapshot_of(request, as_of, id)
+    found, stored = reading.event(snapshot, id, number)
+    return {**_answer(snapshot, topic=found.data.topic, hash=found.hash), "event": msgspec.Raw(stored)}
+
+
+@get("/indices/{id:str}/records", sync_to_thread=True)
+def records(request: Call, id: Id, as_of: AsOf = None, register: Text = None) -> Json:
+    """The entries in the registers."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, records=registers.records(snapshot, id, register))
+
+
+@get("/indices/{id:str}/verify", sync_to_thread=True)
+def verify(request: Call, id: Id, as_of: AsOf = None) -> Json:
+    """Check the chain and the procedure, and rebuild every level. `ok` is the result."""
+    snapshot = snapshot_of(request, as_of, id)
+    return _answer(snapshot, **asdict(batch.verify(ledger_of(request), id, snapshot.position)))
+
+
+@get("/indices/{id:str}/export", sync_to_thread=True, media_type="application/zip")
+def export(request: Call, id: Id, as_of: AsOf = None) -> Response[bytes]:
+    """The Article 8 records as one zip."""
+    return downloads.package(snapshot_of(request, as_of, id), id)
+
+
+@get("/publications", sync_to_thread=True)
+def publications(request: Call, as_of: AsOf = None, since: Since = 0, limit: Limit = 1000) -> Json:
+    """The feed for vendors, revisions included. `next` is the `since` of the next page, or null."""
+    snapshot = snapshot_of(request, as_of)
+    page, following = published.feed_page(snapshot, since, limit)
+    return _answer(snapshot, publications=page, next=following)
+
+
+@get("/corrections", sync_to_thread=True)
+def corrections(request: Call, as_of: AsOf = None, index: Text = None, status: Text = None) -> Json:
+    """The corrections, decisions, amendments and terminations that have been proposed."""
+    snapshot = snapshot_of(request, as_of, index)
+    return _answer(snapshot, corrections=proposal_views.list_proposals(snapshot, index, status))
+
+
+@get("/corrections/{name:str}", sync_to_thread=True)
+def correction(request: Call, name: Name, as_of: AsOf = None) -> Json:
+    """What a proposal changes, its impact, and the `digest` of that impact."""
+    snapshot = snapshot_of(request, as_of)
+    return _answer(snapshot, **asdict(proposal_views.show_proposal(snapshot, name)))
+
+
+@get("/corrections/{name:str}/notice", sync_to_thread=True)
+def notice(request: Call, name: Name, as_of: AsOf = None) -> Json:
+    """The public notice of an approved change."""
+    snapshot = snapshot_of(request, as_of)
+    found = notice_of(snapshot, name)
+    return _answer(snapshot, markdown=found.markdown(), html=found.html())
+
+
+@get("/documents/{sha256:str}", sync_to_thread=True, media_type="application/octet-stream")
+def document(request: Call, sha256: Name, name: Text = None) -> Response[bytes]:
+    """An original input file or another stored document, to be saved as `name`."""
+    return downloads.attachment(snapshot_of(request, None).document(sha256), name or sha256)
+
+
+def _answer(snapshot: Snapshot, /, **parts: object) -> Json:
+    answer: Json = plain({"position": snapshot.position, **parts})
+    return answer
+
+
+ROUTES = [
+    indices, index, levels, holdings, analytics, explain, schedule, definition, inputs, intraday, diff, events, event,
+    records, verify, export, publications, corrections, correction, notice, document,
+]  # fmt: skip

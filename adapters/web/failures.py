@@ -1,0 +1,48 @@
+"""A refusal as a response: JSON for the API, and a page for the console."""
+
+import logging
+from typing import Any
+
+from litestar import Response
+from litestar.exceptions import HTTPException
+
+from indexledger.adapters.web.access import Call, is_api
+from indexledger.adapters.web.rendering import Page
+from indexledger.domain import errors
+
+_STATUS: dict[type[Exception], int] = {
+    errors.InvalidInputError: 400,
+    errors.NotFoundError: 404,
+    errors.RefusedError: 409,
+    errors.CheckFailedError: 409,
+    errors.UnsupportedError: 422,
+    errors.StorageError: 503,
+}
+_CAUSES = {404: "There is nothing at this address.", 413: "The request is larger than this server takes."}
+
+
+def failure(request: Call, error: Exception) -> Response[Any]:
+    status, message, problems = _described(error)
+    headers = {"WWW-Authenticate": "Bearer"} if status == 401 else {}
+    if is_api(request):
+        return Response({"error": message, "problems": problems}, status_code=status, headers=headers)
+    page = Page(request)
+    if status == 401:
+        wanted = page.address if request.method == "GET" else "/"
+        return page.render("sign_in", status, headers, next=wanted, problem=None)
+    return page.render("failure", status, message=message, problems=problems)
+
+
+def _described(error: Exception) -> tuple[int, str, list[str]]:
+    if isinstance(error, errors.LedgerError):
+        return next(_STATUS[kind] for kind in type(error).__mro__ if kind in _STATUS), error.message, error.problems
+    if isinstance(error, HTTPException) and error.status_code < 500:
+        if isinstance(error.extra, list):
+            return error.status_code, "The request is not valid.", [_finding(one) for one in error.extra]
+        return error.status_code, _CAUSES.get(error.status_code, error.detail), []
+    logging.getLogger("indexledger").error("A request failed.", exc_info=error)
+    return 500, "The server failed. Its log says why.", []
+
+
+def _finding(found: dict[str, str]) -> str:
+    return f"{found.get('key', 'body')}: {found.get('message')}"
