@@ -85,7 +85,7 @@ def propose(request: Call, id: Id, data: MultipartBody[Proposal]) -> dict[str, A
 def approve(request: Call, name: Name, data: JSONBody[Approval | None] = None) -> dict[str, Any]:
     """Approve someone else's proposal. With `digest`, only if the impact is still the one that was shown."""
     data = data or Approval()
-    outcomes: deciding.Outcomes = {None: data.outcome} if isinstance(data.outcome, str) else {**data.outcome}
+    outcomes: deciding.Outcomes = {None: data.outcome} if isinstance(data.outcome, str) else dict(data.outcome.items())
     return _json(deciding.approve(ledger_of(request), request.user, name, outcomes, data.reason, data.digest))
 
 

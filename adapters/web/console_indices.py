@@ -38,12 +38,13 @@ def levels(
     page = Page(request, id)
     snapshot, span = page.snapshot, (day(first), day(last))
     table = published.levels(snapshot, id, *span, view)
-    lines = {"other": dated([]), "main": dated(row[:2] for row in table.rows)}
+    lines = {"other": dated([]), "main": dated((row[0], row[1]) for row in table.rows)}
     other = changes = None
     if compare is not None:
         other = snapshot_of(request, compare, id)
-        lines["other"] = dated(row[:2] for row in published.levels(other, id, *span, view).rows)
-        found = reading.diff(*sorted((other, snapshot), key=lambda moment: moment.position), id=id).levels
+        lines["other"] = dated((row[0], row[1]) for row in published.levels(other, id, *span, view).rows)
+        earlier, later = sorted((other, snapshot), key=lambda moment: moment.position)
+        found = reading.diff(earlier, later, id).levels
         revised_first = sorted(found.rows, key=lambda row: row[1] is None)
         changes = Table(found.columns, revised_first[:_CHANGES_SHOWN]), len(found.rows)
     restated = {revision.date for revision in snapshot.publications(id).current() if revision.proposal}
@@ -52,7 +53,7 @@ def levels(
         lines,
         live_date=snapshot.index(id).definition.live_date,
         rebalances=[row[1] for row in _schedule(snapshot, id).rows if isinstance(row[1], dt.date)],
-        restated=dated(row[:2] for row in table.rows if row[0] in restated),
+        restated=dated((row[0], row[1]) for row in table.rows if row[0] in restated),
     )
     return page.render(
         "levels",

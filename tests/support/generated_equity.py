@@ -4,6 +4,8 @@ import datetime as dt
 import random
 from collections import defaultdict
 
+from tests.support.markets import csv_of, ordinary_day
+
 _HEADERS = {
     "instruments": "instrument,currency,country",
     "tax": "date,country,rate",
@@ -16,7 +18,6 @@ _HOMES = [("EUR", "DE")] * 5 + [("USD", "US"), ("GBX", "GB"), ("EUR", "NL"), ("U
 _HITS = ("merger", "takeover", "delisting", "nationalisation", "insolvency")
 # These shares are on every list and are never hit, so the index always has members.
 _SAFE = 2
-_MAYBE_CLOSED = {(1, 1), (5, 1), (10, 3), (10, 31), (12, 24), (12, 25), (12, 26), (12, 31)}
 
 
 def generated(seed, days=120):
@@ -27,8 +28,8 @@ def generated(seed, days=120):
     """
     chance = random.Random(seed)
     template = chance.choice(["germany30-ar", "germany30-ar", "equity-weights"])
-    start = _ordinary_day(dt.date(2024 - days // 250 - chance.randrange(8), 1, 1) + dt.timedelta(chance.randrange(180)))
-    through = _ordinary_day(start + dt.timedelta(days * 7 // 5))
+    start = ordinary_day(dt.date(2024 - days // 250 - chance.randrange(8), 1, 1) + dt.timedelta(chance.randrange(180)))
+    through = ordinary_day(start + dt.timedelta(days * 7 // 5))
     assignments = [
         f"start_date={start}",
         f"method.return_type={chance.choice(['net', 'net', 'gross', 'price'])}",
@@ -39,17 +40,8 @@ def generated(seed, days=120):
     world = _World(chance, start, through, weighted=template == "equity-weights")
     for offset in range(-9, (through - start).days + 1):
         world.live(start + dt.timedelta(offset))
-    inputs = {
-        kind: "".join(f"{line}\n" for line in [header, *(",".join(map(str, row)) for row in world.rows[kind])])
-        for kind, header in _HEADERS.items()
-    }
+    inputs = {kind: csv_of(header, world.rows[kind]) for kind, header in _HEADERS.items()}
     return template, assignments, inputs, through
-
-
-def _ordinary_day(day):
-    while day.weekday() not in (1, 2, 3) or (day.month, day.day) in _MAYBE_CLOSED:
-        day += dt.timedelta(1)
-    return day
 
 
 class _World:

@@ -28,6 +28,24 @@ def day(text):
     return dt.date.fromisoformat(str(text))
 
 
+def weekdays(first, last):
+    dates = (day(first) + dt.timedelta(offset) for offset in range((day(last) - day(first)).days + 1))
+    return [date for date in dates if date.weekday() < 5]
+
+
+def ordinary_day(date):
+    """The first day from `date` on that every calendar in the templates has open."""
+    maybe_closed = {(1, 1), (5, 1), (10, 3), (10, 31), (12, 24), (12, 25), (12, 26), (12, 31)}
+    in_america = {(6, 19), (6, 20), (7, 4), (7, 5), (11, 11), (12, 5), *((11, thursday) for thursday in range(22, 29))}
+    while date.weekday() not in (1, 2, 3) or (date.month, date.day) in maybe_closed | in_america:
+        date += dt.timedelta(1)
+    return date
+
+
+def csv_of(header, rows):
+    return "".join(f"{line}\n" for line in [header, *(",".join(map(str, row)) for row in rows)])
+
+
 def define(template, *assignments):
     return parse_definition(with_settings(template_table(template), parse_assignments(assignments)))
 
@@ -79,6 +97,14 @@ class Scenario:
     def run(self, through):
         return calculate(self.versions, self.market, day(through))
 
+    def dates(self, through):
+        """Every date from the start, open or not."""
+        start = self.definition.start_date
+        return [start + dt.timedelta(offset) for offset in range((through - start).days + 1)]
+
+    def levels(self, through):
+        return {str(date): level for date, level in self.run(through).levels.items()}
+
     def run_in_steps(self, stops):
         """One calculation for each stop, resumed with no more facts than a daily close would load."""
         checkpoint, market, results = None, self.market, []
@@ -88,12 +114,3 @@ class Scenario:
             recent = [fact for fact in self.facts if fact.standing or fact.day >= checkpoint.reads_from]
             market = Market.of([*carried_facts(market, checkpoint.reads_from, asks=True), *recent], self.spans)
         return results
-
-
-def shared_case(name):
-    """A reference case as (scenario, last day, expected rows)."""
-    folder = SHARED / "cases" / name
-    case = tomllib.loads((folder / "case.toml").read_text())
-    inputs = {kind: (folder / file).read_text(encoding="utf-8-sig") for kind, file in case["imports"]}
-    expected = list(csv.DictReader((folder / "expected.csv").read_text().splitlines()))
-    return Scenario(define(case["template"], *case["set"]), **inputs), case["through"], expected

@@ -1,0 +1,146 @@
+"""The Bond Funds guideline, rule by rule."""
+
+import math
+from decimal import Decimal
+
+import pytest
+
+from indexledger import InvalidInputError, StoppedError
+from indexledger.domain.facts import Rate
+from tests.support.generators import history
+from tests.support.markets import Scenario, csv_of, day, define, weekdays
+
+DAYS = weekdays("2024-01-01", "2024-06-28")
+START, NEXT = DAYS[24], DAYS[25]  # a Friday and a Monday
+ZIGZAG = [100, 101] * 65
+VOLATILITY = math.sqrt(252 / 20 * 20 * math.log(1.01) ** 2)
+
+
+def fund(navs, *assignments, rate=0, start=START, rates=None):
+    definition = define("bond-funds-vt", f"start_date={start}", "method.weights={A = 1}", *assignments)
+    prices = csv_of("date,A", zip(DAYS, navs, strict=False))
+    rates = csv_of("date,name,rate", [(date, "EURIBOR3M", rate) for date in DAYS]) if rates is None else rates
+    return Scenario(definition, prices=prices, rates=rates)
+
+
+def exposure(scenario, date):
+    return scenario.run(date).last_day.holdings()[0].weight
+
+
+def test_template_holds_the_guideline_basket_and_start():
+    definition = define("bond-funds-vt")
+    assert (definition.start_date, definition.start_level, definition.decimals) == (day("2012-11-07"), 60.68, 2)
+    assert sorted(definition.method["weights"].values()) == [0.05, 0.1, 0.2, 0.3, 0.35]
+
+
+@pytest.mark.parametrize("rate", [3.6, -0.5])
+def test_level_is_exposure_times_return_less_funding_and_fee(rate):
+    held = 0.035 / VOLATILITY
+    expected = 60.68 * (1 + held * 0.01 - held * rate / 100 * 3 / 360 - 0.01 * 3 / 365)
+    assert fund(ZIGZAG, rate=rate).run(NEXT).levels[NEXT] == pytest.approx(expected, rel=1e-14)
+
+
+def test_total_return_also_earns_the_rate_on_its_capital():
+    excess, total = (fund(ZIGZAG, f"method.return_type={t}", rate=3.6).run(NEXT).levels for t in ("excess", "total"))
+    assert total[NEXT] - excess[NEXT] == pytest.approx(60.68 * 0.036 * 3 / 360)
+
+
+def test_constant_prices_give_the_maximum_exposure():
+    assert exposure(fund([100] * 30), NEXT) == 1.5
+
+
+def test_the_exposure_is_capped():
+    assert exposure(fund([100, 100.01] * 20), NEXT) == 1.5
+
+
+def test_the_exposure_comes_from_the_volatility_of_the_day_before():
+    scenario = fund([100] * 25 + [110] * 5)
+    assert exposure(scenario, NEXT) == 1.5
+    assert exposure(scenario, DAYS[26]) == pytest.approx(0.035 / math.sqrt(252 / 20 * math.log(1.1) ** 2))
+
+
+def test_the_same_window_reached_from_two_start_dates_gives_the_same_bits():
+    navs = [100 + 3 * math.sin(number * number) for number in range(130)]
+    assert exposure(fund(navs), DAYS[120]) == exposure(fund(navs, start=DAYS[77]), DAYS[120])
+
+
+def test_the_greater_of_two_windows_counts():
+    scenario = fund(ZIGZAG[:11] + [100] * 20, "method.window=5", "method.second_window=20")
+    # Of the 20 returns up to the day before the start, 7 are from the zigzag.
+    assert exposure(scenario, START) == pytest.approx(0.035 / math.sqrt(252 / 20 * 7 * math.log(1.01) ** 2))
+
+
+def test_exponential_weights_favour_the_latest_return():
+    scenario = fund([100] * 23 + [102] * 5, "method.window=2", "method.decay=0.5")
+    assert exposure(scenario, START) == pytest.approx(0.035 / math.sqrt(252 * math.log(1.02) ** 2 / 1.5))
+
+
+def test_the_exposure_stays_within_the_band():
+    navs = ZIGZAG[:25] + [100] * 30
+    banded, free = fund(navs, "method.band_percent=3"), fund(navs)
+    assert exposure(free, DAYS[28]) != exposure(banded, DAYS[28]) == exposure(banded, START)
+    assert exposure(banded, DAYS[50]) == 1.5
+
+
+def test_a_day_without_every_nav_is_no_calculation_day():
+    result = fund([*ZIGZAG[:25], "", 100]).run(DAYS[26])
+    assert list(result.levels) == [START, DAYS[26]]
+    assert result.levels[DAYS[26]] == pytest.approx(60.68 * (1 - 0.01 * 4 / 365))
+    assert [(note.date, note.type, note.subject) for note in result.notes] == [(NEXT, "skipped", "A")]
+
+
+def test_too_little_history_says_how_many_days_are_missing():
+    with pytest.raises(StoppedError, match="needs 21 calculation days before it and has 18: 3 are missing"):
+        fund(ZIGZAG, start=DAYS[18]).run(NEXT)
+
+
+def test_a_rate_is_carried_within_the_limit_and_no_further():
+    scenario = fund(ZIGZAG, rates=f"date,name,rate\n{START},EURIBOR3M,2")
+    assert scenario.run(DAYS[85]).notes[-1].type == "fallback"
+    with pytest.raises(StoppedError, match="61 calculation days old"):
+        scenario.run(DAYS[86])
+
+
+def test_a_later_rate_is_never_used():
+    with pytest.raises(StoppedError, match=f"No EURIBOR3M rate on or before {START}"):
+        fund(ZIGZAG, rates=f"date,name,rate\n{NEXT},EURIBOR3M,2").run(NEXT)
+
+
+def test_weights_must_sum_to_one():
+    with pytest.raises(InvalidInputError, match=r"they sum to 0\.9"):
+        define("bond-funds-vt", "method.weights={A = 0.5, B = 0.4}")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_levels_agree_with_a_decimal_transcription(seed):
+    scenario, through = history("volatility_target", seed)
+    given = {key: Decimal(str(v)) if isinstance(v, float) else v for key, v in scenario.definition.method.items()}
+    navs = {}
+    for price in scenario.market.prices:
+        navs.setdefault(price.date, {})[price.instrument] = price.price
+    days = [date for date in navs if len(navs[date]) == 3]
+    ratios = [None] + [
+        sum(Decimal(str(weight)) * navs[today][name] / navs[before][name] for name, weight in given["weights"].items())
+        for before, today in zip(days, days[1:], strict=False)  # noqa: RUF007
+    ]
+    squares = [ratio and ratio.ln() ** 2 for ratio in ratios]
+
+    def wanted(t):
+        volatilities = []
+        for window in (given["window"], given["second_window"] or given["window"]):
+            weights = [Decimal(given["decay"]) ** age for age in range(window)]
+            total = sum(weight * squares[t - given["volatility_lag"] - age] for age, weight in enumerate(weights))
+            volatilities.append((252 * total / sum(weights)).sqrt())
+        return min(Decimal("1.5"), given["target_percent"] / 100 / max(volatilities))
+
+    first = days.index(scenario.definition.start_date)
+    level, held = Decimal("60.68"), wanted(first)
+    expected = {days[first]: 60.68}
+    for t in range(first + 1, len(days)):
+        elapsed = Decimal((days[t] - days[t - 1]).days)
+        rate = scenario.market.all(Rate).latest(days[t - given["rate_lag"]]).rate / 100
+        cash = (given["return_type"] == "total") - held
+        level *= 1 + held * (ratios[t] - 1) + cash * rate * elapsed / 360 - elapsed / 36_500
+        expected[days[t]] = float(level)
+        held = wanted(t) if abs(wanted(t) - held) > given["band_percent"] / 100 else held
+    assert scenario.run(through).levels == pytest.approx(expected, rel=1e-12)
