@@ -4,7 +4,6 @@ import csv
 import datetime as dt
 import io
 import textwrap
-import tomllib
 from collections import defaultdict
 from pathlib import Path
 

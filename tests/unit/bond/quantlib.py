@@ -17,7 +17,8 @@ def ql_bond(terms):
         ql_date(terms.issue_date), ql_date(terms.maturity), ql.Period(12 // terms.frequency, ql.Months),
         ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, at_month_end, first,
     )  # fmt: skip
-    icma = ql.ActualActual(ql.ActualActual.ISMA)
+    # Without the schedule, QuantLib lets the notional dates of a long first coupon leave the month ends.
+    icma = ql.ActualActual(ql.ActualActual.ISMA, dates)
     counter = {
         "ACT/ACT": icma,
         "30/360": ql.Thirty360(ql.Thirty360.BondBasis),

@@ -51,7 +51,7 @@ def test_days_from_the_end_of_february_to_the_end_of_march(day_count, days):
 
 
 def spread(seed, day_count):
-    """Regular, short and long first periods. Coupons fall up to the 27th or on month ends, as QuantLib's do."""
+    """Regular, short and long first periods, with coupons up to the 27th or on month ends."""
     chance = random.Random(f"{seed}{day_count}")
     frequency = chance.choice([1, 2, 2, 4, 12])
     maturity = dt.date(chance.randrange(2027, 2055), chance.randrange(1, 13), chance.randrange(1, 28))

@@ -3,17 +3,15 @@
 import datetime as dt
 import math
 import random
-import re
 from decimal import Decimal
-from functools import cache
 
 import pytest
 from msgspec import structs
 
 from indexledger.domain.calculation import calculate, schedule
-from indexledger.domain.facts import Action, Members, Price
+from indexledger.domain.facts import Action, Members
 from tests.support.generators import history
-from tests.support.markets import Scenario, define
+from tests.support.markets import Scenario
 from tests.unit.equity.transcription import Transcription
 
 SEEDS = range(8)

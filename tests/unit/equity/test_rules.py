@@ -177,5 +177,5 @@ def test_a_foreign_share_never_converts_at_a_later_rate_or_at_one():
 
 def test_fewer_than_thirty_members_and_a_list_that_was_not_renewed_are_noted():
     notes = " ".join(note.text for note in index(settings=["method.target_count=30"]).run(ADJUSTMENT).notes)
-    assert "30" in notes
-    assert "not renewed" in notes
+    assert "has 2 of its 30 members" in notes
+    assert "No new members list" in notes
