@@ -91,8 +91,8 @@ def _not_arrived(closing: Closing) -> list[str]:
     if not days:
         return []
     what = f"level of {closing.source.id}" if closing.source else method_of(index.definition)[0].inputs[0]
-    behind = f", {counted(len(days), 'calculation day')} so far" if len(days) > 1 else ""
-    return [f"No {what} for {days[0]} yet{behind}."]
+    since = f"or the {counted(len(days) - 1, 'calculation day')} since" if len(days) > 1 else "yet"
+    return [f"No {what} for {days[0]} {since}."]
 
 
 def gaps(notes: list[Note]) -> list[str]:

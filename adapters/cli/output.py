@@ -66,8 +66,7 @@ def layout(table: Table) -> list[str]:
         padded = [
             " " * (widest - w) + t if right else t + " " * (widest - w) for t, w in zip(texts, widths, strict=True)
         ]
-        is_last = number == len(table.columns) - 1
-        columns.append([padded[0], "-" * (min(widest, 40) if is_last else widest), *padded[1:]])
+        columns.append([padded[0], "-" * widest, *padded[1:]])
     return ["  ".join(line).rstrip() for line in zip(*columns, strict=True)]
 
 

@@ -70,7 +70,8 @@ def _lines(view: ProposalView, impact: Impact) -> Iterator[str]:
     if not impact.days:
         yield "No published level is affected."
         return
-    yield f"Period: {impact.days[0].date} to {impact.days[-1].date}, {counted(len(impact.days), 'day')}."
+    until = f" to {impact.days[-1].date}" if len(impact.days) > 1 else ""
+    yield f"Period: {impact.days[0].date}{until}, {counted(len(impact.days), 'day')}."
     yield f"Policy: {impact.policy} It recommends: {impact.recommended}."
     if impact.outcome != impact.recommended:
         yield f"The approver departed from the policy: {view.decision_reason}"

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from contextlib import suppress
+from decimal import Decimal
 
 from litestar import get
 from litestar.params import FromQuery
@@ -15,6 +16,7 @@ from indexledger.adapters.web.access import Call
 from indexledger.adapters.web.parameters import Count, From, Id, Name, Text, To, View, day, snapshot_of
 from indexledger.adapters.web.rendering import Html, Page
 from indexledger.domain.errors import NotFoundError, StoppedError
+from indexledger.domain.facts import Cell
 from indexledger.domain.moments import parse_date
 from indexledger.domain.tables import Table
 
@@ -79,7 +81,8 @@ def holdings(request: Call, id: Id, date: Text = None, coming: FromQuery[bool] =
         problem = str(error)
     with suppress(NotFoundError):
         analytics = reading.analytics(page.snapshot, id, wanted) if wanted and table and not coming else None
-    return page.render("holdings", date=wanted, coming=coming, holdings=table, analytics=analytics, problem=problem)
+    tables = {"holdings": table and _at_a_glance(table), "analytics": analytics and _at_a_glance(analytics)}
+    return page.render("holdings", date=wanted, coming=coming, problem=problem, **tables)
 
 
 @get("/indices/{id:str}/schedule", sync_to_thread=True)
@@ -105,6 +108,18 @@ def explanation(request: Call, id: Id, date: Name, view: View = "published", rev
     page, wanted = Page(request, id), parse_date(date)
     found = reading.explain(page.snapshot, id, wanted, view, revision)
     return page.render("day", day=found, intraday=_intraday(page.snapshot, id, wanted))
+
+
+def _at_a_glance(table: Table) -> Table:
+    """Figures that line up, and weights in percent. A day's explanation has every digit."""
+
+    def short(name: str, cell: Cell) -> Cell:
+        if not isinstance(cell, float):
+            return cell
+        return Decimal(f"{cell * 100:.2f}" if name == "weight" else f"{cell:.{8 if name == 'shares' else 4}f}")
+
+    columns = tuple(f"{name} %" if name in ("weight", "yield") else name for name in table.columns)
+    return Table(columns, [tuple(map(short, table.columns, row)) for row in table.rows], table.title)
 
 
 def _schedule(snapshot: Snapshot, id: str) -> Table:

@@ -13,6 +13,7 @@ from indexledger.domain.people import Actor
 from indexledger.domain.policy import largest_bp, shown_bp
 from indexledger.projections.article8.dossier import STAMP_COLUMNS, Dossier, Rows, keep_until, stamp
 from indexledger.projections.changes import changes_table
+from indexledger.projections.wording import counted
 
 METHODOLOGY = ("version", "effective", "key", "value", "software", "proposal", *STAMP_COLUMNS)
 JUDGEMENT = ("type", "date", "reference", "what", "reason", *STAMP_COLUMNS)
@@ -83,7 +84,7 @@ def deviations(dossier: Dossier) -> Rows:
                     yield type_, note.date, note.subject, note.text, *stamp(event)
             case e.ChangeApproved():
                 outcome = f" Outcome: {body.outcome}." if body.first_affected else ""
-                what = f"{_what(dossier, body)}. Reason: {body.cause}{outcome}"
+                what = f"{_what(dossier, body)}.{outcome} Reason: {body.cause}"
                 yield body.type, body.first_affected, body.proposal, what, *stamp(event)
             case e.RecordFiled() if body.register == "review":
                 yield "methodology review", body.date, body.record, body.text, *stamp(event)
@@ -158,5 +159,6 @@ def _what(dossier: Dossier, approval: e.ChangeApproved) -> str:
         return f"The levels of {approval.through} were restated"
     rows = changes_table({dossier.index.id: proposal.proposed.data}).rows
     if approval.type == "correction" and proposal.proposed.data.facts:
-        return ", ".join(f"{count} of {kind}" for kind, count in Counter(row[1] for row in rows).items()) + " changed"
+        counts = Counter(row[1] for row in rows)
+        return "Changed " + ", ".join(f"{counted(count, 'value')} of {kind}" for kind, count in counts.items())
     return "; ".join(f"{item}: {f'{old} to ' if old else ''}{new or 'withdrawn'}" for _, _, item, old, new in rows)

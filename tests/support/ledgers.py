@@ -123,3 +123,20 @@ def raw_sql(location, *, triggers=True):
         yield execute
     finally:
         connection.close()
+
+
+def hedged_pair(ledger, *, close=True):
+    """BASE holds 5 AAA and 12.5 BBB, in dollars at 1.25, so it has the same levels as `two_shares`.
+
+    HEDGE sits on it, and LESS on HEDGE.
+    """
+    base = two_shares(ledger, "BASE", close=False, calendar=["TARGET2"])
+    base.record("instruments", upload("instrument,currency\nBBB,USD"))
+    start = {"start_date": "2024-01-02", "start_level": 1000}
+    hedge = ledger.create(template="green-bond-hedged-eur", id="HEDGE", settings={"method.underlying": "BASE"}, **start)
+    less = ledger.create(template="decrement", id="LESS", settings={"method.underlying": "HEDGE"}, **start)
+    fixings = "".join(f"\n2024-01-0{day},EURUSD,1.25,1.25" for day in range(2, 6))
+    ledger.record("fx", upload(f"date,pair,spot,forward_1m{fixings}"))
+    if close:
+        ledger.close_all()
+    return base, hedge, less

@@ -93,8 +93,9 @@ def test_a_right_that_is_worth_nothing_changes_nothing():
 
 
 @pytest.mark.parametrize(
-    ("action", "price", "held"), [("split,,7,1", 14, 700), ("capital_reduction,,1,4", 400, 25), ("par_value,,5,2", 40, 250)]
-)  # fmt: skip
+    ("action", "price", "held"),
+    [("split,,7,1", 14, 700), ("capital_reduction,,1,4", 400, 25), ("par_value,,5,2", 40, 250)],
+)
 def test_a_ratio_gives_an_exact_number_of_shares(action, price, held):
     scenario = index(f"2024-01-04,A,{action}", a={"2024-01-04": price}, settings=["start_level=20000"])
     assert shares(scenario, "2024-01-04")["A"] == held
