@@ -6,14 +6,15 @@ from hashlib import sha256
 from tests.support.ledgers import raw_sql
 
 
-def rewrite(location, stream, old, new, *, first=1):
-    """Replace bytes from event `first` on, and mend every hash and the commit log, so that the chain is consistent."""
+def rewrite(location, stream, old, new):
+    """Replace bytes, and mend every hash and the commit log, so that the chain is consistent."""
     with raw_sql(location, triggers=False) as execute:
         query = "SELECT originator_version, topic, state FROM ledger_events WHERE originator_id = ? ORDER BY 1"
-        previous = "0" * 64
-        for version, topic, stored in execute(query, stream):
+        events, previous = execute(query, stream), "0" * 64
+        assert any(old in bytes(state) for *_, state in events)
+        for version, topic, stored in events:
             state = bytes(stored).replace(json.loads(bytes(stored))["previous"].encode(), previous.encode(), 1)
-            state = state.replace(old, new) if version >= first else state
+            state = state.replace(old, new)
             previous = sha256(f"{stream}\n{version}\n{topic}\n".encode() + state).hexdigest()
             where = "originator_id = ? AND originator_version = ?"
             execute(f"UPDATE ledger_events SET state = ?, hash = ? WHERE {where}", state, previous, stream, version)
