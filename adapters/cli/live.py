@@ -6,14 +6,14 @@ from msgspec.structs import asdict
 
 from indexledger.adapters import application
 from indexledger.adapters.cells import cell_text
-from indexledger.adapters.cli.options import COMMON, READ, Common, Date, Id, Read
+from indexledger.adapters.cli.options import COMMON, READ, STANDARD_INPUT, Common, Date, Id, Read
 from indexledger.adapters.cli.output import notice, say, say_json, show_rows
 from indexledger.adapters.readers.streams import pieces
 from indexledger.domain.tables import Table
 from indexledger.projections.wording import counted
 
 
-def live(id: Id, file: str = "-", /, *, date: Date | None = None, common: Common = COMMON) -> None:
+def live(id: Id, file: str = STANDARD_INPUT, /, *, date: Date | None = None, common: Common = COMMON) -> None:
     """Read ticks, and print and record an indicative level at each interval. Run it again to resume.
 
     Args:
@@ -32,8 +32,9 @@ def live(id: Id, file: str = "-", /, *, date: Date | None = None, common: Common
             header.clear()
             sys.stdout.flush()
 
+    ticks = pieces(sys.stdin.buffer if file == STANDARD_INPUT else file)
     with common.open() as app:
-        done = application.live.stream_ticks(app, common.actor, id, pieces(file), date, show)
+        done = application.live.stream_ticks(app, common.actor, id, ticks, date, show)
     if common.format == "json":
         say_json(asdict(done))
     say(*header)

@@ -10,7 +10,7 @@ from keyword import iskeyword
 
 from cyclopts import App, CycloptsError, Group, Parameter
 
-from indexledger.adapters.cli.options import UsageError
+from indexledger.adapters.cli.options import STANDARD_INPUT, UsageError
 from indexledger.adapters.cli.output import notice
 from indexledger.adapters.software import VERSION
 from indexledger.domain.errors import LedgerError
@@ -58,8 +58,12 @@ def build(wanted: str | None = None) -> App:
 
 def run(arguments: Sequence[str]) -> int:
     """A command returns its exit status, or None for success."""
+    words = [
+        STANDARD_INPUT if word == "-" and not before.startswith("--") else word
+        for before, word in zip(["", *arguments], arguments, strict=False)
+    ]
     try:
-        status = build(arguments[0] if arguments else None)(list(arguments), exit_on_error=False, print_error=False)
+        status = build(words[0] if words else None)(words, exit_on_error=False, print_error=False)
         sys.stdout.flush()
     except (CycloptsError, UsageError) as error:
         notice(*f"Wrong usage: {error}".splitlines(), "Add --help to see what the command takes.")

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 Format = Literal["table", "csv", "json"]
 View = Literal["published", "recalculated"]
+STANDARD_INPUT = "<standard input>"
+"""What a lone `-` becomes, since the parser would take it for an option."""
 
 
 class UsageError(Exception):
@@ -107,7 +109,7 @@ def pair(text: str, form: str) -> tuple[str, str]:
 
 
 def source(file: str) -> str | Upload:
-    return Upload("stdin", sys.stdin.buffer.read(limits.FILE_BYTES + 1)) if file == "-" else file
+    return Upload("stdin", sys.stdin.buffer.read(limits.FILE_BYTES + 1)) if file == STANDARD_INPUT else file
 
 
 def targets(words: Sequence[str], every: bool) -> tuple[list[str] | None, str, Sequence[str]]:

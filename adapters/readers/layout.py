@@ -9,7 +9,7 @@ from pathlib import PurePath
 from indexledger.adapters.readers.body import Body
 from indexledger.adapters.readers.grid import text_of
 from indexledger.adapters.readers.headers import ADJUSTED, ALIASES, is_known, word_of
-from indexledger.adapters.readers.numbers import looks_like_number
+from indexledger.adapters.readers.numbers import is_gap, looks_like_number
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.suggestions import suggestion
@@ -125,8 +125,10 @@ class _Chooser:
         among_names = len(known) < len(headers) and all(map(str.isupper, headers)) and is_dated_plainly
         if not all(headers) or (known and not (among_names and self.given is None)):
             return False
-        firsts = (next(filter(None, map(text_of, self.body.columns[n])), "0") for n in self.others)
-        return sum(map(looks_like_number, firsts)) * 2 > len(headers) or len(headers) > 3
+        firsts = (next((text_of(c) for c in self.body.columns[n] if not is_gap(c)), "0") for n in self.others)
+        # A spreadsheet's error stands where a number should, and is refused with its row.
+        numeric = sum(looks_like_number(text) or text.startswith("#") for text in firsts)
+        return numeric * 2 > len(headers) or len(headers) > 3
 
     def _long(self) -> Layout:
         places = self._places(self.others)

@@ -18,11 +18,11 @@ _QUIET_SECONDS = 0.5
 
 
 def pieces(source: str | os.PathLike[str] | BinaryIO) -> Iterator[bytes | None]:
-    """`-` is standard input. None means that nothing came for a moment, and an empty piece is the end."""
+    """None means that nothing came for a moment, and an empty piece is the end."""
     with ExitStack() as stack:
         try:
             if isinstance(source, str | os.PathLike):
-                source = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))
+                source = stack.enter_context(Path(source).open("rb"))
             if source.seekable():
                 yield from iter(partial(source.read, _PIECE_BYTES), b"")
             else:

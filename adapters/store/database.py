@@ -216,7 +216,10 @@ class PostgreSql(Database):
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_ADVISORY_LOCK})")
 
     def _cause(self, error: BaseException) -> str:
-        return f"failed: {' '.join(str(error).split())}"
+        # A connection that is lost during COMMIT leaves it unknown whether the command was recorded.
+        is_lost = str(getattr(error, "sqlstate", None) or "08").startswith(("08", "57"))
+        advice = " Once the server can be reached, it is safe to run the command again." * is_lost
+        return f"failed: {' '.join(str(error).split()).rstrip('.')}.{advice}"
 
 
 def open_database(location: str | os.PathLike[str], *, create: bool) -> Database:

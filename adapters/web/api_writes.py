@@ -38,7 +38,7 @@ class Proposal(Files, kw_only=True):
             draft,
             withdraw=self.withdraw,
             reinstate=self.reinstate,
-            source=self.source,
+            source=self.source or None,
         )
 
 
@@ -61,7 +61,7 @@ class Rejection(Struct, forbid_unknown_fields=True):
 @post("/indices/{id:str}/inputs/{kind:str}", sync_to_thread=True, status_code=200, duty="operate")
 def import_files(request: Call, id: Id, kind: Name, data: MultipartBody[Delivery]) -> dict[str, Any]:
     """Record the facts in files, all of them or none. The fields are the flags of `indexledger import`."""
-    options = importing.ImportOptions(data.source, data.on_conflict, data.reinstate, data.reason, data.dry_run)
+    options = importing.ImportOptions(data.source or None, data.on_conflict, data.reinstate, data.reason, data.dry_run)
     return _json(importing.import_readings(ledger_of(request), request.user, id.split(","), data.read(kind), options))
 
 

@@ -42,8 +42,8 @@ class Files(Struct, kw_only=True, forbid_unknown_fields=True):
     instrument: str | None = None
     instrument_from_name: bool = False
     column: list[str] = []
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
-    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd", ""] | None = None
+    decimal: Literal["point", "comma", ""] | None = None
     sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None
@@ -53,8 +53,9 @@ class Files(Struct, kw_only=True, forbid_unknown_fields=True):
     percent: bool = False
 
     def read(self, kind: str, *, withdrawal: bool = False) -> list[Reading]:
-        given = {one.name: getattr(self, one.name) for one in fields(ReadOptions) if one.name != "columns"}
-        options = ReadOptions(**given, columns=_pairs(self.column))
+        """A form sends the fields that were left empty too."""
+        given = {one.name: value for one in fields(ReadOptions) if (value := getattr(self, one.name, "")) != ""}
+        options = ReadOptions(**given, columns=_pairs(list(filter(None, self.column))))
         uploads = [Upload(PureWindowsPath(one.filename).name or "upload", one.file.read()) for one in self.file]
         return read_files(uploads, kind, options, withdrawal=withdrawal)
 

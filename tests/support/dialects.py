@@ -60,7 +60,9 @@ def in_random_dialect(chance, header, rows, *, wide=False):
     table = [[row[place] for place in order] for row in table]
     table.insert(chance.randrange(2, len(table) + 1), [])
     table = [["Generated for a test"], []] * chance.randrange(2) + table + [["Source: generated"]] * chance.randrange(2)
-    separator, ending, out = chance.choice(",;\t|"), chance.choice(["\n", "\r\n", "\r"]), io.StringIO(newline="")
+    # Between commas, 60.781 is a clean file's decimal number, and no reader could tell it from 60781.
+    separator = chance.choice(";\t|" if grouping == "." else ",;\t|")
+    ending, out = chance.choice(["\n", "\r\n", "\r"]), io.StringIO(newline="")
     out.write(f"sep={separator}{ending}" * (chance.random() < 0.2))
     quoting = chance.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     csv.writer(out, delimiter=separator, lineterminator=ending, quoting=quoting).writerows(table)

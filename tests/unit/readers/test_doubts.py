@@ -51,7 +51,7 @@ def test_instruments_that_look_like_gaps_or_numbers_stay_text():
     ("kind", "content", "cause"),
     [
         ("prices", f"{LONG}01/02/2024,A,1.5\n03/04/2024,A,1.5", "--date-order"),
-        ("prices", f"{LONG}13/02/2024,A,1.5\n02/13/2024,B,1.5", "row 3"),
+        ("prices", f"{LONG}13/02/2024,A,1.5\n02/13/2024,B,1.5\n14/02/2024,A,1.5", "row 3"),
         ("prices", "date\tinstrument\tprice\n2024-01-15\tA\t1,205", "--decimal"),
         ("prices", f"{LONG}2024-01-15,A,1,205", "more cells than the header"),
         ("prices", f"{LONG}2024-01-15,A,1\n2024-01-15,A,2", "differs from 1 in row 2"),
@@ -87,6 +87,10 @@ def test_a_doubt_or_a_fault_is_refused_with_its_cause(kind, content, cause):
 def test_an_archive_that_unpacks_past_the_limit_is_refused():
     with pytest.raises(InvalidInputError, match="bytes when unpacked"):
         facts(gzip.compress(bytes(2**24), 1) * (limits.UNPACKED_BYTES // 2**24 + 1))
+
+
+def test_a_wide_file_may_start_with_a_gap():
+    assert prices("date,A\n2024-01-15,null\n2024-01-16,1.5") == ["1.5"]
 
 
 def test_forward_points_become_outrights():
