@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 
+from msgspec.structs import replace
+
 from indexledger.adapters.application.snapshot import Snapshot
 from indexledger.adapters.store import commits, documents
 from indexledger.domain import chain
@@ -45,7 +47,11 @@ def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
         def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
             return pool.submit(intact, hashes).result
 
-        return verdict_on(stream, links, log, snapshot.events, start)
+        verdict = verdict_on(stream, links, log, snapshot.events, start)
+    if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, links):
+        problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
+        return replace(verdict, status="failed", problems=[problem])
+    return verdict
 
 
 def erased_since(snapshot: Snapshot, stream: str) -> set[str]:

@@ -130,7 +130,8 @@ def _cluster(ledger: _Ledger, address: str) -> Iterator[Runner]:
         left = dict(zip(futures, ids, strict=True))
         while left:
             try:
-                distributed.wait(list(left), timeout=_CLUSTER_WAIT_SECONDS, return_when="FIRST_COMPLETED")
+                with client.as_current():
+                    distributed.wait(list(left), timeout=_CLUSTER_WAIT_SECONDS, return_when="FIRST_COMPLETED")
             except TimeoutError:
                 client.wait_for_workers(1, timeout=_CLUSTER_WAIT_SECONDS)
             except distributed.CancelledError:

@@ -103,6 +103,15 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
         with self._database.reading() as connection:
             return list(connection.scalars(query if topic is None else query.where(events.c.topic == topic)))
 
+    def lookups_find(self, stream: str, links: Sequence[Link]) -> bool:
+        """Whether the database's own indexes, which reads go through, hold all of a stream's first `links`."""
+        within = (_stream == stream, _version + 0 <= len(links))
+        by_topic = select(func.count()).where(*within, events.c.topic.in_({link.topic for link in links}))
+        by_date = select(func.count()).where(*within, events.c.needed_until >= "")
+        with self._database.reading() as connection:
+            found = connection.scalar(by_topic), connection.scalar(by_date)
+        return found == (len(links), sum(link.needed_until is not None for link in links))
+
     def count(self, connection: Connection, topic: str) -> int:
         return connection.scalar(select(func.count()).where(events.c.topic == topic)) or 0
 

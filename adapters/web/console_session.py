@@ -9,7 +9,7 @@ from litestar.response import Redirect
 from msgspec import Struct
 
 from indexledger.adapters.web.access import COOKIE, SESSION_SECONDS, Call, local_path, sessions_of
-from indexledger.adapters.web.parameters import Name
+from indexledger.adapters.web.parameters import Name, Text
 from indexledger.adapters.web.rendering import Html, Page
 
 _STATIC = {
@@ -25,8 +25,8 @@ class SignIn(Struct):
 
 
 @get("/sign-in", sync_to_thread=True, public=True)
-def sign_in_form(request: Call) -> Html:
-    return Page(request).render("sign_in", next="/", problem=None)
+def sign_in_form(request: Call, next: Text = None) -> Html:
+    return Page(request).render("sign_in", next=next or "/", problem=None)
 
 
 @post("/sign-in", sync_to_thread=True, public=True, request_max_body_size=8192)

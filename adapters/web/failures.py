@@ -5,6 +5,7 @@ from typing import Any
 
 from litestar import Response
 from litestar.exceptions import HTTPException
+from litestar.response import Redirect
 
 from indexledger.adapters.web.access import Call, is_api
 from indexledger.adapters.web.rendering import Page
@@ -29,6 +30,8 @@ def failure(request: Call, error: Exception) -> Response[Any]:
     page = Page(request)
     if status == 401:
         wanted = page.address if request.method == "GET" else "/"
+        if request.headers.get("sec-fetch-mode") == "navigate":
+            return Redirect(page.url("sign-in", next=wanted, as_of=None), status_code=303)
         return page.render("sign_in", status, headers, next=wanted, problem=None)
     return page.render("failure", status, message=message, problems=problems)
 

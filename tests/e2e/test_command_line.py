@@ -27,7 +27,9 @@ def two(cli, tmp_path):
 
 
 def modules_loaded_by(*arguments):
-    done = subprocess.run([sys.executable, "-X", "importtime", *PROGRAM[1:], *arguments], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", *PROGRAM[1:], *arguments], capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stderr
     return {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
 
@@ -78,7 +80,9 @@ def test_every_read_takes_an_as_of_and_a_format(two, format):
 
 def test_reconcile_exits_with_one_on_a_difference(two, tmp_path):
     (tmp_path / "theirs.csv").write_text("Datum;Stand\n03.01.2024;1.010,00\n04.01.2024;1.020,05")
-    assert [row["date"] for row in two("reconcile", "TWO", "theirs.csv", "--format", "csv", status=1).rows] == ["2024-01-04"]
+    assert [row["date"] for row in two("reconcile", "TWO", "theirs.csv", "--format", "csv", status=1).rows] == [
+        "2024-01-04"
+    ]
     assert "all agree" in two("reconcile", "TWO", "theirs.csv", "--tolerance-bp", 1).out
 
 
@@ -114,7 +118,9 @@ def test_users_text_cannot_steer_a_terminal(two):
 
 
 def test_a_file_can_come_from_standard_input(two):
-    done = subprocess.run([*PROGRAM, "import", "TWO", "prices", "-"], input=b"date,AAA\n2024-01-08,1", capture_output=True)
+    done = subprocess.run(
+        [*PROGRAM, "import", "TWO", "prices", "-"], input=b"date,AAA\n2024-01-08,1", capture_output=True
+    )
     assert b"1 new" in done.stdout
 
 

@@ -98,6 +98,12 @@ def test_no_page_is_wider_than_a_phone(served, page):
     page.goto(f"{address}/sign-in")
     sign_in(page, tokens[0])
     tabs = ("", "/holdings", "/schedule", "/definition", "/corrections", "/events", "/events/1", "/registers", "/audit")
-    for path in ("/", "/corrections", "/reference", "/indices/TWO/days/2024-01-03", *(f"/indices/TWO{t}" for t in tabs)):
+    for path in (
+        "/",
+        "/corrections",
+        "/reference",
+        "/indices/TWO/days/2024-01-03",
+        *(f"/indices/TWO{t}" for t in tabs),
+    ):
         assert page.goto(address + path).ok
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, path

@@ -50,9 +50,18 @@ def test_every_data_route_needs_a_token(server, token):
 
 @pytest.mark.parametrize("role", ROLES)
 def test_each_role_reads_everything_and_writes_only_its_own(server, role):
-    allowed = {"auditor": (), "operator": ("prices", "close", "corrections"), "approver": ("corrections", "approve", "reject")}
+    allowed = {
+        "auditor": (),
+        "operator": ("prices", "close", "corrections"),
+        "approver": ("corrections", "approve", "reject"),
+    }
     for method, path in server.routes():
-        response = server.ask(role, method, path, params={"since": 1} if path.endswith("diff") else {"date": "2024-01-03"} if path.endswith("days") else {})
+        response = server.ask(
+            role,
+            method,
+            path,
+            params={"since": 1} if path.endswith("diff") else {"date": "2024-01-03"} if path.endswith("days") else {},
+        )
         if method == "GET":
             assert response.status_code in ((404,) if "analytics" in path else (200, 303)), (path, response.text)
         elif path != "/sign-out":
@@ -81,7 +90,9 @@ def test_a_day_of_work_records_the_authenticated_names(server):
     assert (set(log["by"]), set(log["identity"])) == ({"the operator", "the approver"}, {"authenticated"})
 
 
-@pytest.mark.parametrize(("path", "name"), [("/api/publications", "publications"), ("/api/indices/TWO/events", "events")])
+@pytest.mark.parametrize(
+    ("path", "name"), [("/api/publications", "publications"), ("/api/indices/TWO/events", "events")]
+)
 def test_pages_lose_and_repeat_nothing(server, path, name):
     found, since = [], 0
     while since is not None:
@@ -100,11 +111,15 @@ def test_users_text_stays_text_on_every_page(server):
     assert download.headers["content-disposition"] == "attachment; filename*=UTF-8''a%0D%0Ab%3A%20c"
 
 
-@pytest.mark.parametrize("bad", ["x", "-1", "9" * 30, "0001-01-01", "9999-12-31", "2400-12-31", "%00", "%ff", "2024-01-06"])
+@pytest.mark.parametrize(
+    "bad", ["x", "-1", "9" * 30, "0001-01-01", "9999-12-31", "2400-12-31", "%00", "%ff", "2024-01-06"]
+)
 def test_a_bad_value_anywhere_is_never_a_server_error(server, bad):
     names = ["as_of", "from", "to", "view", "since", "limit", "revision", "number", "kind", "date", "compare", "before"]
     names += ["index", "status", "register", "instrument", "person", "start", "coming"]
-    requests = [("GET", f"{path}?{name}={bad}") for method, path in server.routes() for name in names if method == "GET"]
+    requests = [
+        ("GET", f"{path}?{name}={bad}") for method, path in server.routes() for name in names if method == "GET"
+    ]
     requests += [route for place in server.places for route in server.routes(**{place: bad})]
     for method, path in sorted(set(requests)):
         if "export" not in path and "audit" not in path:

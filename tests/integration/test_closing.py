@@ -121,7 +121,9 @@ def test_an_as_of_answer_never_changes(ledger, method):
     def answers():
         frames = (index.levels(as_of=position), index.levels(view="recalculated", as_of=position))
         frames += (index.holdings(day, as_of=position), index.inputs(kind, as_of=position))
-        return [frame.to_csv() for frame in (*frames, index.schedule(as_of=position))], index.explain(day, as_of=position)
+        return [frame.to_csv() for frame in (*frames, index.schedule(as_of=position))], index.explain(
+            day, as_of=position
+        )
 
     before, wrong = answers(), index.inputs(kind, day, day).dropna(axis=1)
     wrong[wrong.select_dtypes(float).columns] *= 1.01
@@ -132,7 +134,9 @@ def test_an_as_of_answer_never_changes(ledger, method):
     ledger.verify()
 
 
-@pytest.mark.parametrize("damage", ["DELETE FROM ledger_saved_states", "UPDATE ledger_saved_states SET content = ?", None])
+@pytest.mark.parametrize(
+    "damage", ["DELETE FROM ledger_saved_states", "UPDATE ledger_saved_states SET content = ?", None]
+)
 def test_saved_state_can_be_lost_damaged_or_rebuilt(ledger, location, damage):
     index = two_shares(ledger)
     with raw_sql(location) as execute:

@@ -28,7 +28,9 @@ def rows(files, name):
 def repack(path, files, *, mend_manifest=False):
     if mend_manifest:
         manifest = json.loads(files["manifest.json"])
-        manifest["files"] = {n: {"sha256": sha256(files[n]).hexdigest(), "size": len(files[n])} for n in manifest["files"]}
+        manifest["files"] = {
+            n: {"sha256": sha256(files[n]).hexdigest(), "size": len(files[n])} for n in manifest["files"]
+        }
         files = files | {"manifest.json": json.dumps(manifest).encode()}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in files.items():
@@ -61,7 +63,9 @@ def test_each_item_of_article_8_is_in_its_own_place(ledger, tmp_path):
     assert {row["type"] for row in rows(files, "1e-deviations")} == {"fallback", "correction"}
     assert {row["name"] for row in rows(files, "1f-people")} == {"operator", "approver"}
     assert [(row["text"], row["keep_until"]) for row in rows(files, "1g-complaints")] == [("Too low", "2030-06-02")]
-    assert [(row["text"], row["keep_until"]) for row in rows(files, "1h-communications")] == [("By phone", "2028-06-02")]
+    assert [(row["text"], row["keep_until"]) for row in rows(files, "1h-communications")] == [
+        ("By phone", "2028-06-02")
+    ]
     assert len(rows(files, "2-retention")) == len(index.log())
 
 
@@ -105,7 +109,10 @@ def test_users_text_stays_text_and_comes_back_unchanged(tmp_path, text):
         correction = index.propose("prices", price("2024-01-03", "AAA", 100), reason=text)
         correction.approve(by="approver")
         index.file("complaint", text, party=text)
-        files, notices = members(index.export(tmp_path / "p.zip").file), correction.notice() + correction.notice(html=True)
+        files, notices = (
+            members(index.export(tmp_path / "p.zip").file),
+            correction.notice() + correction.notice(html=True),
+        )
 
     assert "<script" not in files["report.html"].decode() + notices
     tables = [rows(files, name[8:-4]) for name in files if name.startswith("records/")]
@@ -144,7 +151,9 @@ def test_an_edited_file_is_named(package, name, old, new, mended, finding):
         verify_package(repack(package, files | {name: files[name].replace(old, new)}, mend_manifest=mended))
 
 
-@pytest.mark.parametrize("name", ["records/extra.csv", "../escape.txt", "/etc/escape", "events/../../x.jsonl", "run.py"])
+@pytest.mark.parametrize(
+    "name", ["records/extra.csv", "../escape.txt", "/etc/escape", "events/../../x.jsonl", "run.py"]
+)
 def test_an_added_file_is_named_and_never_written(package, name):
     with pytest.raises(LedgerError, match="was added") as refusal:
         Ledger.restore(repack(package, members(package) | {name: b"x"}), package.parent / "new.db")

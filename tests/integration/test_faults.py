@@ -69,7 +69,9 @@ def test_a_failed_commit_is_reported(ledger, location):
     def lose_the_transaction(connection):
         if "://" in location:
             with raw_sql(location) as execute:
-                execute("SELECT pg_terminate_backend(?, 5000)", connection.connection.info.backend_pid)
+                execute(
+                    "SELECT pg_terminate_backend(?, 5000)", connection.connection.driver_connection.info.backend_pid
+                )
         else:
             connection.connection.execute("ROLLBACK")
 
@@ -100,7 +102,9 @@ def test_damage_anywhere_in_the_file_is_reported_or_changes_no_answer(file, tmp_
     damaged += [intact[:start] + bytes(100) + intact[start + 100 :] for start in range(0, len(intact), 16_384)]
     for number, content in enumerate(damaged):
         (copy := tmp_path / f"{number}.db").write_bytes(content)
-        verified, read = (command_line(*words, "--ledger", copy, status=None) for words in (["verify"], ["levels", "TWO"]))
+        verified, read = (
+            command_line(*words, "--ledger", copy, status=None) for words in (["verify"], ["levels", "TWO"])
+        )
         assert read.out == levels or (read.status == verified.status == 1 and "Error: " in read.err), number
         reported += verified.status
     assert reported > 5
@@ -127,7 +131,10 @@ def test_an_auditor_can_read_and_verify_a_read_only_file(file):
 
 
 def test_an_auditor_can_read_verify_and_export_with_a_read_only_role(postgres_server, clock, tmp_path):
-    with Ledger.open(url := postgres_server.new_database(), create=True, clock=clock) as ledger, raw_sql(url) as execute:
+    with (
+        Ledger.open(url := postgres_server.new_database(), create=True, clock=clock) as ledger,
+        raw_sql(url) as execute,
+    ):
         two_shares(ledger)
         execute("CREATE ROLE auditor LOGIN")
         execute("GRANT SELECT ON ALL TABLES IN SCHEMA public TO auditor")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from indexledger import ConflictError, InvalidInputError, NotFoundError, RefusedError
-from tests.support.ledgers import PRICES, levels_of, price, two_shares, upload
+from tests.support.ledgers import PRICES, price, two_shares, upload
 
 DIVIDEND = "ex_date,instrument,type,amount\n2024-01-08,AAA,special_dividend,2"
 
@@ -104,7 +104,9 @@ def test_an_unpublished_value_is_superseded_and_an_old_file_does_not_bring_it_ba
 def test_a_withdrawn_dividend_is_gone_now_and_still_there_as_of_before(ledger):
     index = two_shares(ledger)
     recorded = index.record("actions", upload(DIVIDEND)).position
-    withdrawn = index.withdraw("actions", upload("ex_date,instrument,type\n2024-01-08,AAA,special_dividend"), reason="No")
+    withdrawn = index.withdraw(
+        "actions", upload("ex_date,instrument,type\n2024-01-08,AAA,special_dividend"), reason="No"
+    )
     assert (len(index.inputs("actions")), len(index.inputs("actions", as_of=recorded))) == (0, 1)
     assert index.withdraw("actions", upload(DIVIDEND), reason="No").position == withdrawn.position
 

@@ -47,7 +47,9 @@ def test_json_lines_give_the_same_levels(index):
 
 
 def test_a_run_resumes_after_a_crash_and_a_repeat_records_nothing(ledger, index):
-    rows = [(f"09:0{minute}:07", name, base + minute) for minute in range(6) for name, base in (("AAA", 104), ("BBB", 52))]
+    rows = [
+        (f"09:0{minute}:07", name, base + minute) for minute in range(6) for name, base in (("AAA", 104), ("BBB", 52))
+    ]
     whole = two_shares(ledger, "WHOLE", settings=HOURS)
     whole.live(monday(*rows))
 
@@ -89,7 +91,9 @@ def test_the_last_equity_level_equals_the_close_on_an_ex_date(ledger, eve, day, 
     index = ledger.create(template="germany30-ar", start_date=eve)
     index.record("instruments", upload("instrument,country,currency\nAAA,DE,EUR\nBBB,DE,USD"))
     index.record("members", upload(f"date,instrument\n{eve},AAA\n{eve},BBB"))
-    index.record("actions", upload(f"ex_date,instrument,type,amount,new,old\n{day},AAA,dividend,3,,\n{day},BBB,split,,2,1"))
+    index.record(
+        "actions", upload(f"ex_date,instrument,type,amount,new,old\n{day},AAA,dividend,3,,\n{day},BBB,split,,2,1")
+    )
     index.record("prices", upload(f"date,AAA,BBB\n{eve},100,50\n{day},97.3,25.4"))
     index.record("fx", upload(f"date,pair,spot\n{eve},EURUSD,1.1\n{day},EURUSD,1.11"))
     index.close(eve)

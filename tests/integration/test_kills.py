@@ -26,14 +26,18 @@ def contents(location):
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_a_killed_command_is_whole_or_absent_and_running_it_again_finishes_it(ledger, location, request, tmp_path, command):
+def test_a_killed_command_is_whole_or_absent_and_running_it_again_finishes_it(
+    ledger, location, request, tmp_path, command
+):
     hedged_pair(ledger)[0].propose("prices", price("2024-01-03", "AAA", 104), reason="Wrong")
     (tmp_path / "new.csv").write_text("date,AAA,BBB\n2024-01-08,105,52\n2024-01-09,106,53")
     words = COMMANDS[command].replace("new.csv", str(tmp_path / "new.csv")).split()
 
     def fresh_copy(name):
         is_postgres = "://" in location
-        ledger.copy(copy := request.getfixturevalue("postgres_server").new_database() if is_postgres else tmp_path / name)
+        ledger.copy(
+            copy := request.getfixturevalue("postgres_server").new_database() if is_postgres else tmp_path / name
+        )
         return str(copy)
 
     steps = start(killed_at, -2, 0, *words, "--ledger", whole := fresh_copy("whole.db"))()

@@ -119,7 +119,9 @@ class Administrator(RuleBasedStateMachine):
         with tempfile.TemporaryDirectory() as folder, founded(Path(folder, "new.db")) as new:
             for id, template in (("HEDGE", "green-bond-hedged-eur"), ("LESS", "decrement")):
                 alone = new.create(template=template, id=f"{id}2", start_date=DAYS[0], calendar=["WEEKDAYS"])
-                alone.record("underlying", self.ledger.index({"HEDGE": "BASE"}.get(id, "HEDGE")).levels(exact=True)["level"])
+                alone.record(
+                    "underlying", self.ledger.index({"HEDGE": "BASE"}.get(id, "HEDGE")).levels(exact=True)["level"]
+                )
             new.index("HEDGE2").record("weights", self.ledger.index("HEDGE").inputs("weights", exact=True))
             for kind, file in files_of(self.facts.values()):
                 new.record(kind, file)

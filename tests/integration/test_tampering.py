@@ -134,7 +134,9 @@ def test_only_a_seal_shows_a_clean_cut(ledger, location, sealed):
 
 
 def test_a_seal_needs_the_right_key_and_its_own_content(ledger, sealed, tmp_path):
-    assert "not by the public key given" in findings(ledger, **sealed | {"public_key": keygen(tmp_path / "k").public_key})
+    assert "not by the public key given" in findings(
+        ledger, **sealed | {"public_key": keygen(tmp_path / "k").public_key}
+    )
     (tmp_path / "seal").write_text((tmp_path / "seal").read_text().replace('"version": 9', '"version": 8'))
     assert "does not match its signature" in findings(ledger, **sealed)
 

@@ -21,7 +21,9 @@ _DATES = ("%Y-%m-%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%b-%Y", "%b %d, %Y
 
 
 def reading(content, kind="prices", name="file.csv", **options):
-    (found,) = read(Upload(name, content.encode() if isinstance(content, str) else content), kind, ReadOptions(**options))
+    (found,) = read(
+        Upload(name, content.encode() if isinstance(content, str) else content), kind, ReadOptions(**options)
+    )
     return found
 
 
@@ -67,7 +69,10 @@ def in_random_dialect(chance, header, rows, *, wide=False):
     quoting = chance.choice([csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
     csv.writer(out, delimiter=separator, lineterminator=ending, quoting=quoting).writerows(table)
     content = out.getvalue().encode(chance.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"]))
-    options = {"decimal": "point" if decimal == "." else "comma", "date_order": "mdy" if "%m/%d" in date_form else "dmy"}
+    options = {
+        "decimal": "point" if decimal == "." else "comma",
+        "date_order": "mdy" if "%m/%d" in date_form else "dmy",
+    }
     return chance.choice([bytes, bytes, gzip.compress, zipped])(content), options
 
 
