@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 from litestar.datastructures import UploadFile
 from litestar.params import FromQuery, PathParameter, QueryParameter
 from msgspec import Struct
+from msgspec.structs import asdict
 
 from indexledger.adapters.application.deliveries import read_files
 from indexledger.adapters.application.snapshot import Snapshot
@@ -54,7 +55,8 @@ class Files(Struct, kw_only=True, forbid_unknown_fields=True):
 
     def read(self, kind: str, *, withdrawal: bool = False) -> list[Reading]:
         """A form sends the fields that were left empty too."""
-        given = {one.name: value for one in fields(ReadOptions) if (value := getattr(self, one.name, "")) != ""}
+        sent = asdict(self)
+        given = {one.name: sent[one.name] for one in fields(ReadOptions) if sent.get(one.name, "") != ""}
         options = ReadOptions(**given, columns=_pairs(list(filter(None, self.column))))
         uploads = [Upload(PureWindowsPath(one.filename).name or "upload", one.file.read()) for one in self.file]
         return read_files(uploads, kind, options, withdrawal=withdrawal)

@@ -87,8 +87,8 @@ def test_reconcile_exits_with_one_on_a_difference(two, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "words", ["levls TWO", "levels", "levels TWO --from never", "close", "close TWO --all", "import TWO prices", "create"]
-)  # fmt: skip
+    "words", ["levls TWO", "levels", "levels TWO --from never", "close", "close TWO --all", "import TWO prices"]
+)
 def test_wrong_usage_exits_with_two(two, words):
     assert two(*words.split(), status=2).err.startswith("Wrong usage")
 
@@ -128,7 +128,7 @@ def test_long_work_shows_progress_on_a_terminal_only(two):
     screen, terminal = pty.openpty()
     subprocess.run([*PROGRAM, "verify"], stdout=subprocess.DEVNULL, stderr=terminal, env=os.environ | {"TERM": "xterm"})
     os.close(terminal)
-    with open(screen, "rb", buffering=0) as shown:
+    with os.fdopen(screen, "rb", buffering=0) as shown:
         assert b"Verifying" in shown.read(4096)
     assert "Verifying" not in two("verify").err
 

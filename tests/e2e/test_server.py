@@ -132,7 +132,8 @@ def test_a_bad_value_anywhere_is_never_a_server_error(server, bad):
     "body",
     [{"content": b"{"}, {"json": []}, {"content": b'{"through": "\\ud800"}'},
      {"files": {"file": ("a.csv", b"\x00\x01")}}, {"files": {"other": ("a.csv", b"")}}, {"data": {"file": "text"}},
-     {"files": FIX, "data": {"kind": "nothing", "reason": "\0", "column": "x"}}, {"json": {"reason": "", "outcome": 1}}],
+     {"files": FIX, "data": {"kind": "nothing", "reason": "\0", "column": "x"}},
+     {"json": {"reason": "", "outcome": 1}}],
 )  # fmt: skip
 def test_a_bad_body_gets_a_4xx_and_records_nothing(server, body):
     before = server.ledger.position

@@ -38,7 +38,8 @@ def test_each_commands_time_and_position_give_the_same_answer(index):
 
 @pytest.mark.parametrize(
     ("when", "cause"),
-    [("2025-06-03T10:00", "has no zone"), ("2025-06-07", "future"), (99, "future"), (-1, "negative"), ("soon", "is not")],
+    [("2025-06-03T10:00", "has no zone"), ("2025-06-07", "future"), (99, "future"), (-1, "negative"),
+     ("soon", "is not")],
 )  # fmt: skip
 def test_a_moment_with_no_lasting_answer_is_refused(index, when, cause):
     with pytest.raises(InvalidInputError, match=cause):

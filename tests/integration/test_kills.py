@@ -1,4 +1,4 @@
-"""A writer killed at any point leaves all of its command or none. INDEXLEDGER_TEST_KILLS sets the kills in each test."""
+"""A writer killed at any point leaves all of its command or none. INDEXLEDGER_TEST_KILLS sets the kills a test."""
 
 import os
 import random

@@ -1,0 +1,1 @@
+"""Benchmarks on generated data. docs/performance.md has the method and the figures."""
