@@ -20,7 +20,7 @@ ProposalType = Literal["correction", "decision", "amendment", "termination"]
 Register = Literal["judgement", "disregarded", "review", "complaint", "outcome", "communication"]
 
 
-class Body(Struct, frozen=True, omit_defaults=True):
+class Body(Struct, frozen=True, omit_defaults=True, gc=False):
     """What an event says, without who said it or when."""
 
     TOPIC: ClassVar[str]
@@ -43,7 +43,7 @@ class Body(Struct, frozen=True, omit_defaults=True):
 B_co = TypeVar("B_co", bound=Body, covariant=True)
 
 
-class Event(Struct, Generic[B_co], frozen=True, omit_defaults=True):
+class Event(Struct, Generic[B_co], frozen=True, omit_defaults=True, gc=False):
     stream: str
     version: int
     position: int

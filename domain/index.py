@@ -1,6 +1,7 @@
 """The index aggregate. It holds what its rules need; market history belongs to the projections."""
 
 import datetime as dt
+from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -119,8 +120,10 @@ class Index(Stream):
         return self.last_published is not None and day <= self.last_published
 
     def rounded(self, unrounded: dict[dt.date, float]) -> dict[dt.date, Level]:
+        starts = [version.effective for version in self.versions[1:]]
+        decimals = [version.definition.decimals for version in self.versions]
         return {
-            day: (published_level(level, self.version_on(day).definition.decimals), level)
+            day: (published_level(level, decimals[bisect_right(starts, day)]), level)
             for day, level in unrounded.items()
         }
 

@@ -20,7 +20,7 @@ ROLES: dict[str, tuple[Duty, ...]] = {
 """What each role of the server may do, beyond reading and exporting."""
 
 
-class Actor(Struct, frozen=True, omit_defaults=True):
+class Actor(Struct, frozen=True, omit_defaults=True, gc=False):
     name: str
     identity: Literal["declared", "authenticated"]
     os_user: str

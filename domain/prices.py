@@ -1,6 +1,7 @@
 """The prices in force, held by day in columns and handed to methods as arrays."""
 
 import datetime as dt
+import struct
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -15,9 +16,10 @@ from numpy.typing import NDArray
 from indexledger.domain.facts import Price
 
 _NAMES = msgspec.json.Decoder(tuple[str, ...])
-_FLOATS = msgspec.json.Decoder(list[float | None])
+_FLOATS = msgspec.json.Decoder(tuple[float | None, ...])
 _DECIMALS = msgspec.json.Decoder(list[Decimal | None])
 _ENCODER = msgspec.json.Encoder(decimal_format="number")
+_packer = lru_cache(maxsize=256)(lambda count: struct.Struct(f"{count}d"))
 
 
 @lru_cache(maxsize=256)
@@ -101,11 +103,12 @@ class PriceDay:
 
     def floats(self, *, ask: bool = False) -> NDArray[np.float64]:
         if ask not in self._floats:
-            literal = self._asks if ask else self._prices
             count = len(self.instruments)
-            self._floats[ask] = (
-                np.fromiter(_FLOATS.decode(literal), np.float64, count) if literal else np.full(count, np.nan)
-            )
+            if not ask:
+                # The fastest way from Python's floats to an array.
+                self._floats[ask] = np.frombuffer(_packer(count).pack(*_FLOATS.decode(self._prices)))
+            else:
+                self._floats[ask] = np.array(_FLOATS.decode(self._asks) if self._asks else [None] * count, np.float64)
         return self._floats[ask]
 
     def entries(self) -> dict[str, tuple[Price, int]]:
@@ -150,7 +153,7 @@ class Prices:
         days = self.between(first, last)
         wanted = self.instruments(first, last) if instruments is None else tuple(instruments)
         values = np.full((len(days), len(wanted)), np.nan)
-        column_of = {name: column for column, name in enumerate(wanted)}
+        column_of: dict[str, int] = {}
         names: tuple[str, ...] | None = None
         same = False
         source = target = np.empty(0, np.intp)
@@ -159,6 +162,7 @@ class Prices:
             if priced.instruments is not names:
                 names = priced.instruments
                 if not (same := names == wanted):
+                    column_of = column_of or {name: column for column, name in enumerate(wanted)}
                     columns = np.fromiter((column_of.get(name, -1) for name in names), np.intp, len(names))
                     source = np.flatnonzero(columns >= 0)
                     target = columns[source]

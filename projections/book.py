@@ -5,6 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from msgspec import Raw
+
 from indexledger.domain import events as e
 from indexledger.domain.batches import NO_FACTS
 from indexledger.domain.calendars import CalendarSpan
@@ -30,9 +32,10 @@ class Retired(NamedTuple):
     withdrawn: bool
 
 
-def price_day_of(body: e.PricesRecorded, version: int) -> PriceDay:
+def price_day_of(body: e.PricesRecorded, version: int, names: tuple[str, ...] = ()) -> PriceDay:
+    """`names` are the event's instruments, if they are decoded already."""
     asks = None if body.asks == NO_FACTS else body.asks
-    return PriceDay(body.date, decode_names(bytes(body.instruments)), body.prices, asks, version)
+    return PriceDay(body.date, names or decode_names(bytes(body.instruments)), body.prices, asks, version)
 
 
 class Book:
@@ -48,13 +51,17 @@ class Book:
         self._unmerged: set[dt.date] = set()
         self._price_history: dict[dt.date, dict[str, list[Entry]]] = {}
         self._market: Market | None = None
+        self._last_names: tuple[Raw, tuple[str, ...]] = (NO_FACTS, ())
         for event in events:
             self.apply(event)
 
     def apply(self, event: Event[Body]) -> None:
         body = event.data
         if isinstance(body, e.PricesRecorded):
-            self._add_layer(body.date, price_day_of(body, event.version))
+            literal, names = self._last_names
+            priced = price_day_of(body, event.version, names if body.instruments == literal else ())
+            self._last_names = (body.instruments, priced.instruments)
+            self._add_layer(body.date, priced)
         elif isinstance(body, e.FactsRecorded):
             for fact in body.decoded():
                 if fact.standing or fact.day >= self.since:

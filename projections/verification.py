@@ -1,6 +1,7 @@
 """Checking an index's intact events: every level ever published, and the procedure behind it."""
 
 import datetime as dt
+import struct
 from collections.abc import Callable, Iterator, Sequence
 from typing import cast
 
@@ -21,7 +22,16 @@ Streams = Callable[[str], Sequence[Event[Body]]]
 """Another stream's events, up to the same position."""
 
 
-NONSENSE = (LedgerError, msgspec.MsgspecError, LookupError, ValueError, ArithmeticError, TypeError, AttributeError)
+NONSENSE = (
+    LedgerError,
+    msgspec.MsgspecError,
+    struct.error,
+    LookupError,
+    ValueError,
+    ArithmeticError,
+    TypeError,
+    AttributeError,
+)
 """A chain can be consistent and still fail to replay, if something wrote it that was not this product."""
 
 

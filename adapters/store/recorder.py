@@ -105,11 +105,13 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
 
     def lookups_find(self, stream: str, links: Sequence[Link]) -> bool:
         """Whether the database's own indexes, which reads go through, hold all of a stream's first `links`."""
-        within = (_stream == stream, _version + 0 <= len(links))
-        by_topic = select(func.count()).where(*within, events.c.topic.in_({link.topic for link in links}))
-        by_date = select(func.count()).where(*within, events.c.needed_until >= "")
+        own, dated = select(func.count()).where(_stream == stream), events.c.needed_until >= ""
+        by_topic = own.where(_version + 0 <= len(links), events.c.topic.in_({link.topic for link in links}))
+        # Taking the later events away lets the database count in the index by date alone.
+        later = own.where(_version > len(links), events.c.needed_until.is_not(None)).scalar_subquery()
+        query = select(by_topic.scalar_subquery(), own.where(dated).scalar_subquery() - later)
         with self._database.reading() as connection:
-            found = connection.scalar(by_topic), connection.scalar(by_date)
+            found = tuple(connection.execute(query).one())
         return found == (len(links), sum(link.needed_until is not None for link in links))
 
     def count(self, connection: Connection, topic: str) -> int:

@@ -23,9 +23,9 @@ def long_form(prices: pd.DataFrame, name: str = "price") -> pd.DataFrame:
 
 
 def rebalance_days(prices: pd.DataFrame) -> pd.DatetimeIndex:
-    """The start, and each quarter's first session."""
+    """The start, and the first session of every third month after it."""
     days = pd.DatetimeIndex(prices.index)
-    return days[~days.to_period("Q").duplicated()]
+    return days[~days.to_period("M").duplicated()][::3]
 
 
 def equal_weights(ledger: Ledger, prices: pd.DataFrame, id: str = "GEN", names: Sequence[str] = ()) -> Index:

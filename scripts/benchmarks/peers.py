@@ -29,7 +29,8 @@ def vectorbt(prices: pd.DataFrame) -> Calculation:
 def bt(prices: pd.DataFrame) -> Calculation:
     import bt
 
-    steps = [bt.algos.RunQuarterly(), bt.algos.SelectAll(), bt.algos.WeighEqually(), bt.algos.Rebalance()]
+    when = bt.algos.RunOnDate(*rebalance_days(prices))
+    steps = [when, bt.algos.SelectAll(), bt.algos.WeighEqually(), bt.algos.Rebalance()]
 
     def levels() -> Any:
         test = bt.Backtest(bt.Strategy("index", steps), prices, integer_positions=False, progress_bar=False)
