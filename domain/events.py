@@ -366,7 +366,7 @@ class IntradayRecorded(Body, frozen=True):
         return self.date
 
 
-_CHANGES = (PricesRecorded, FactsRecorded, FactsWithdrawn, DefinitionRecorded, IndexTerminated, LevelsRestated)
+_CHANGES = {PricesRecorded, FactsRecorded, FactsWithdrawn, DefinitionRecorded, IndexTerminated, LevelsRestated}
 
 
 def facts_topic(kind: str) -> str:
@@ -379,11 +379,9 @@ def first_day_changed(kind: str, day: dt.date) -> dt.date:
 
 
 def documents_of(body: Body) -> tuple[Document, ...]:
-    if isinstance(body, DeliveryReceived):
-        return (body.file,)
-    return body.documents if isinstance(body, RecordFiled | ChangeProposed) else ()
+    return (body.file,) if type(body) is DeliveryReceived else getattr(body, "documents", ())
 
 
 def proposal_behind(body: Body) -> str | None:
     """The proposal whose approval this event needs, if it changes what is in force or published."""
-    return body.proposal if isinstance(body, _CHANGES) else None
+    return getattr(body, "proposal", None) if type(body) in _CHANGES else None

@@ -76,7 +76,7 @@ class Index(Stream):
 
     def apply(self, event: Event[Body]) -> None:
         match body := event.data:
-            case e.PricesRecorded():
+            case e.PricesRecorded() | e.DeliveryReceived():
                 pass
             case e.LevelsPublished():
                 self.last_published = body.dates[-1]

@@ -5,6 +5,8 @@ import re
 from collections.abc import Callable
 from zoneinfo import ZoneInfo
 
+from msgspec import to_builtins
+
 from indexledger.domain.errors import InvalidInputError
 
 AsOf = int | str | dt.date | dt.datetime | None
@@ -49,7 +51,8 @@ def parse_date(day: str | dt.date) -> dt.date:
 
 def timestamp(moment: dt.datetime) -> str:
     """Fixed width, so that the order of the text is the order in time."""
-    return moment.astimezone(dt.UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
+    text: str = to_builtins(moment.astimezone(dt.UTC))
+    return text if moment.microsecond else f"{text[:-1]}.000000Z"
 
 
 def _parsed(text: str) -> int | dt.date:

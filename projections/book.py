@@ -15,6 +15,8 @@ from indexledger.domain.facts import KINDS, Fact, Key, Price, day_of
 from indexledger.domain.market import Market
 from indexledger.domain.prices import PriceDay, decode_names
 
+_READ = {e.PricesRecorded, e.FactsRecorded, e.FactsWithdrawn, e.CalendarRecorded}
+
 
 class Entry(NamedTuple):
     """One step in a key's history. `fact` is None where the event withdrew it."""
@@ -57,6 +59,8 @@ class Book:
 
     def apply(self, event: Event[Body]) -> None:
         body = event.data
+        if type(body) not in _READ:
+            return
         if isinstance(body, e.PricesRecorded):
             literal, names = self._last_names
             priced = price_day_of(body, event.version, names if body.instruments == literal else ())
@@ -74,8 +78,6 @@ class Book:
                     self._add_entry(body.kind, key, Entry(None, event.version))
         elif isinstance(body, e.CalendarRecorded):
             self._spans.append(body.calendar)
-        else:
-            return
         self._market = None
 
     def market(self) -> Market:

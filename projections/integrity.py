@@ -36,10 +36,9 @@ def check_chain(stream: str, links: Sequence[Link]) -> tuple[list[Event[Body]], 
 
 def check_commits(stream: str, events: Sequence[Event[Body]], commits: Sequence[Commit]) -> list[str]:
     """The log must say exactly what the events say. This is what shows that the last events were removed."""
-    derived, logged = list(commits_of(events)), set(commits)
-    if derived == list(commits):
+    if (derived := list(commits_of(events))) == list(commits):
         return []
-    last = events[-1].version if events else 0
+    logged, last = set(commits), events[-1].version if events else 0
     if commits and commits[-1].version > last:
         return [f"{stream} event {last + 1} is missing: the stream ends at {last}, but reached {commits[-1].version}."]
     return [

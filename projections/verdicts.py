@@ -86,7 +86,7 @@ def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, E
     for event in events:
         for document in documents_of(event.data):
             kept[document.sha256] = (document, event)
-        if isinstance(event.data, DocumentErased):
+        if type(event.data) is DocumentErased:
             kept.pop(event.data.sha256, None)
     return kept
 

@@ -34,6 +34,8 @@ NONSENSE = (
 )
 """A chain can be consistent and still fail to replay, if something wrote it that was not this product."""
 
+_ROUTINE = {e.DeliveryReceived, e.PricesRecorded, e.LevelsPublished}
+
 
 def verify_index(events: Sequence[Event[Body]], streams: Streams) -> tuple[int, list[str]]:
     """The number of levels that were recalculated, and what is wrong. An unknown method raises UnsupportedError."""
@@ -64,9 +66,9 @@ def _epochs(events: Sequence[Event[Body]]) -> Iterator[tuple[int, list[Publicati
     closed = closed_before = dt.date.min
     for event in events:
         body = event.data
-        if isinstance(body, e.LevelsPublished | e.LevelsRestated):
+        if type(body) is e.LevelsPublished or type(body) is e.LevelsRestated:
             publications.append(cast(Publication, event))
-            closed = body.dates[-1] if isinstance(body, e.LevelsPublished) else closed
+            closed = body.dates[-1] if type(body) is e.LevelsPublished else closed
         elif publications and e.proposal_behind(body):
             yield event.version - 1, publications, closed_before
             publications, closed_before = [], closed
@@ -94,6 +96,7 @@ def _recalculated(replay: Replay, publications: Sequence[Publication], closed_be
 
 
 def _procedure(events: Sequence[Event[Body]]) -> Iterator[str]:
+    events = [x for x in events if type(x.data) not in _ROUTINE or e.proposal_behind(x.data)]
     approvals = {x.data.proposal: x for x in events if isinstance(x.data, e.ChangeApproved)}
     proposed: dict[str, Event[Body]] = {}
     decided: set[str] = set()

@@ -1,7 +1,9 @@
 """Verifying a ledger's streams. Nothing here trusts saved state."""
 
-from collections.abc import Callable, Collection
+import gc
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 
 from msgspec.structs import replace
 
@@ -26,6 +28,19 @@ def streams_to_verify(snapshot: Snapshot, id: str | None) -> list[str]:
     return [stream for stream in streams if id in (None, index_of(stream))]
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A stream is many objects with no cycles, which the collector would scan again and again as they are made."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
 def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
     # The log is read last, so it covers every link that was read, even while others write.
     links = snapshot.recorder.links(stream)

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 from hashlib import sha256
 from itertools import islice
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from indexledger.adapters.store.schema import documents
 
 _HASHES_IN_A_QUERY = 500
+_BY_HASH = select(documents).where(documents.c.sha256.in_(bindparam("hashes", expanding=True)))
 
 
 def pack(content: bytes) -> bytes:
@@ -25,9 +26,9 @@ def put(connection: Connection, packed: Mapping[str, bytes]) -> None:
 
 def fetch(connection: Connection, hashes: Collection[str]) -> Iterator[tuple[str, bytes]]:
     """The documents that are present and intact."""
-    remaining = iter(hashes)
+    remaining = iter(sorted(hashes))
     while batch := list(islice(remaining, _HASHES_IN_A_QUERY)):
-        for digest, packed in connection.execute(select(documents).where(documents.c.sha256.in_(batch))):
+        for digest, packed in connection.execute(_BY_HASH, {"hashes": batch}):
             try:
                 content = zlib.decompress(packed)
             except (zlib.error, TypeError):
