@@ -60,6 +60,12 @@ def test_a_correction_that_goes_forward_stops_the_cascade(ledger):
     ledger.verify()
 
 
+def test_the_green_bond_hedge_restates_the_smallest_error(ledger):
+    fixing = upload("date,pair,spot,forward_1m\n2024-01-03,EURUSD,1.25001,1.25001")
+    impact = hedged_pair(ledger)[1].propose("fx", fixing, reason="A tenth of a point").show().impacts[0]
+    assert (abs(impact.days[0].total_bp) < 0.1, impact.recommended) == (True, "restate")
+
+
 def test_a_hedge_takes_the_coming_selection_of_a_bond_index(ledger):
     generated = generated_bonds.generated(5, 70)
     bonds = from_generated(ledger, generated, "BONDS")

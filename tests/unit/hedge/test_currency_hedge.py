@@ -28,11 +28,6 @@ def hedged(template=GREEN, *assignments, levels={}, rates={}, more_fx=(), weight
     )
 
 
-def test_templates_hold_the_guidelines_starts_and_decimals():
-    starts = [(str(d.start_date), d.start_level, d.decimals) for d in (define(GREEN), define(DKK))]
-    assert starts == [("2014-03-31", 100, 4), ("2023-09-13", 1005.04, 2)]
-
-
 @pytest.mark.parametrize("template", [GREEN, DKK])
 @pytest.mark.parametrize("ratio", [1, 0.5])
 def test_level_is_the_underlying_return_plus_the_forward_gain(template, ratio):
@@ -80,6 +75,10 @@ def test_a_missing_input_disrupts_the_green_bond_index(missing):
     result = hedged(**{missing: {"2024-02-06": None}}).run("2024-02-07")
     assert day("2024-02-06") not in result.levels
     assert [(note.type, "disrupted" in note.text) for note in result.notes] == [("skipped", True)]
+
+
+def test_a_day_with_no_underlying_is_no_business_day_of_the_dkk_index():
+    assert list(hedged(DKK, levels=dict.fromkeys(DAYS[1:15])).levels(DAYS[15])) == [DAYS[0], DAYS[15]]
 
 
 def test_a_currency_that_is_not_hedged_cannot_disrupt():

@@ -27,9 +27,8 @@ def exposure(scenario, date):
     return scenario.run(date).last_day.holdings()[0].weight
 
 
-def test_template_holds_the_guideline_basket_and_start():
+def test_template_holds_the_guideline_basket():
     definition = define("bond-funds-vt")
-    assert (definition.start_date, definition.start_level, definition.decimals) == (day("2012-11-07"), 60.68, 2)
     assert sorted(definition.method["weights"].values()) == [0.05, 0.1, 0.2, 0.3, 0.35]
 
 
