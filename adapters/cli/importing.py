@@ -53,7 +53,7 @@ def import_(
         imported = application.importing.import_readings(app, common.actor, ids, readings, options)
     warnings = {f"Warning: {report.file}: {text}": None for report in imported.files for text in report.warnings}
     notice(*how_read(readings), *warnings)
-    lines = [line for report in imported.files for line in _report(report, on_conflict, dry_run)]
+    lines = [line for report in imported.files for line in _report(report, kind, on_conflict, dry_run)]
     if imported.proposal is not None:
         lines.append(f"The conflicts wait for a second person: `indexledger correction show {imported.proposal}`.")
     ending = "Dry run: nothing was recorded." if dry_run else f"The ledger is at position {imported.position}."
@@ -86,12 +86,14 @@ def how_read(readings: Sequence[Reading]) -> list[str]:
     ]
 
 
-def _report(report: "FileReport", on_conflict: str, dry_run: bool) -> Iterator[str]:
+def _report(report: "FileReport", kind: str, on_conflict: str, dry_run: bool) -> Iterator[str]:
     if dry_run:
         yield from (f"The first rows of {report.file}:", *layout(report.preview.without_empty_columns()))
     fate = "" if dry_run else " and proposed as a correction" if on_conflict == "propose" else " and skipped"
+    # One date's rows of these kinds are one fact.
+    new = counted(report.recorded, "new list") if kind in ("members", "weights") else f"{report.recorded:,} new"
     counts = [
-        f"{report.recorded:,} new" + (f" ({report.superseding:,} replacing a value)" if report.superseding else ""),
+        new + (f" ({report.superseding:,} replacing a value)" if report.superseding else ""),
         counted(report.duplicates, "duplicate"),
         *([f"{len(report.conflicts):,} in conflict{fate}"] if report.conflicts or dry_run else []),
     ]

@@ -122,7 +122,9 @@ class _Chooser:
         headers = [self.rows[0][n] for n in self.others]
         known = [header for header in headers if is_known(header)]
         is_dated_plainly = not self.body.title(self.body.key).isupper() or len(known) * 4 < len(headers)
-        among_names = len(known) < len(headers) and all(map(str.isupper, headers)) and is_dated_plainly
+        is_lone_name = len(headers) == 1 and word_of(headers[0]) in ("fund", "stock", "bond", "asset")
+        has_names = len(known) < len(headers) or (is_lone_name and self.kind == "prices" and not self.withdrawal)
+        among_names = has_names and all(map(str.isupper, headers)) and is_dated_plainly
         if not all(headers) or (known and not (among_names and self.given is None)):
             return False
         firsts = (next((text_of(c) for c in self.body.columns[n] if not is_gap(c)), "0") for n in self.others)

@@ -1,0 +1,7 @@
+from tests.formats.surface import LIST, surface
+
+
+def test_nothing_public_disappears_and_whatever_is_new_is_listed():
+    released, current = set(LIST.read_text().splitlines()), surface()
+    assert sorted(released - current) == [], "A released program may rely on these."
+    assert sorted(current - released) == [], "Run `python -m tests.formats.surface` to promise these too."
