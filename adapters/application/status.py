@@ -98,7 +98,7 @@ def _not_arrived(closing: Closing) -> list[str]:
 def gaps(notes: list[Note]) -> list[str]:
     """What the first day that stays open is waiting for."""
     first = [note for note in notes if note.date == notes[0].date]
-    if all(note.subject for note in first) and (len(first) > 1 or first[0].type == "fallback"):
+    if first and all(note.subject for note in first) and (len(first) > 1 or first[0].type == "fallback"):
         return [f"{first[0].date} waits for {some([note.subject for note in first])}."]
     return [f"{note.date}: {note.text}." for note in first]
 

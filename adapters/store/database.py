@@ -209,6 +209,10 @@ class PostgreSql(Database):
     @staticmethod
     def _configure(connection: Any, _: object) -> None:
         connection.execute(f"SET lock_timeout = '{LOCK_TIMEOUT_SECONDS}s'")
+        # An acknowledged command must survive a crash. Every other value of this setting waits for the disk.
+        connection.execute(
+            "SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'"
+        )
         connection.commit()
 
     def _begin_locked(self, connection: Connection) -> None:

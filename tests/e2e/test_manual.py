@@ -67,7 +67,9 @@ def test_the_map_of_the_guidelines_names_real_code_and_tests():
 
 def test_every_command_topic_and_field_is_in_the_manual():
     commands, layout = ((ROOT / "docs" / name).read_text() for name in ("commands.md", "format.md"))
-    assert [n for group in COMMANDS.values() for names in group.values() for n in names if f"`{n}" not in commands] == []
+    assert [
+        n for group in COMMANDS.values() for names in group.values() for n in names if f"`{n}" not in commands
+    ] == []
     for topic, body in TOPICS.items():
         row = re.search(f"`{'KIND-recorded.v1' if body is FactsRecorded else topic}`.*", layout)[0]
         assert topic == "levels-restated.v1" or all(f"`{field}`" in row for field in body.__struct_fields__), topic

@@ -26,7 +26,10 @@ _READS = (
 
 
 def surface():
-    with tempfile.TemporaryDirectory() as folder, indexledger.Ledger.open(path := unpacked(FOLDERS[0], Path(folder))) as ledger:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        indexledger.Ledger.open(path := unpacked(FOLDERS[0], Path(folder))) as ledger,
+    ):
         return {*_python(), *_commands(build(), ""), *_columns(ledger, path), *_routes(ledger), *_templates()}
 
 
@@ -42,7 +45,9 @@ def _python():
         elif inspect.isclass(value):
             for member in (member for member in dir(value) if not member.startswith("_")):
                 yield f"python {name}.{member}"
-                yield from _function(f"{name}.{member}", getattr(value, member)) if callable(getattr(value, member)) else ()
+                yield from (
+                    _function(f"{name}.{member}", getattr(value, member)) if callable(getattr(value, member)) else ()
+                )
 
 
 def _function(name, function):
@@ -76,16 +81,24 @@ def _columns(ledger, path):
         words = read.replace("99999", str(ledger.position)).format(day=f"{ledger.index('BOND').levels().index[-1]:%F}")
         header = command_line(*words.split(), "--format", "csv", "--ledger", path).out.splitlines()[0]
         yield from (f"csv {read}: {column} at {place}" for place, column in enumerate(header.split(",")))
-        yield from (f"json {read}: {key}" for key in command_line(*words.split(), "--format", "json", "--ledger", path).json)
+        yield from (
+            f"json {read}: {key}" for key in command_line(*words.split(), "--format", "json", "--ledger", path).json
+        )
 
 
 def _routes(ledger):
     server = create_server(ledger._app)
-    yield from (f"route {method} {route.path_format}" for route in server.routes for method in route.methods - {"OPTIONS"})
+    yield from (
+        f"route {method} {route.path_format}" for route in server.routes for method in route.methods - {"OPTIONS"}
+    )
     document = server.openapi_schema.to_schema()
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
-            yield from (f"route {method.upper()} {path} {one['name']}" for one in operation.get("parameters", ()) if one["in"] == "query")
+            yield from (
+                f"route {method.upper()} {path} {one['name']}"
+                for one in operation.get("parameters", ())
+                if one["in"] == "query"
+            )
     for name, schema in document["components"]["schemas"].items():
         yield from (f"body {name}.{field}" for field in schema.get("properties", ()))
 

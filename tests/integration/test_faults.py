@@ -95,6 +95,13 @@ def test_postgresql_restarted_mid_command_is_an_error_and_the_command_can_run_ag
         assert len(index.close().levels.rows) == 4
 
 
+def test_a_commit_waits_for_the_disk_whatever_the_servers_default(postgres_server):
+    with raw_sql(url := postgres_server.new_database()) as execute:
+        execute(f"ALTER DATABASE {url.rpartition('/')[2]} SET synchronous_commit = off")
+    with Ledger.open(url, create=True) as ledger, ledger._app.database.writing() as connection:
+        assert connection.exec_driver_sql("SHOW synchronous_commit").scalar() == "on"
+
+
 def test_damage_anywhere_in_the_file_is_reported_or_changes_no_answer(file, tmp_path):
     intact, levels, reported = file.read_bytes(), command_line("levels", "TWO", "--ledger", file).out, 0
     damaged = [intact[: len(intact) // 2]]

@@ -8,7 +8,7 @@ import pytest
 from indexledger import InvalidInputError, StoppedError
 from indexledger.domain.facts import Rate
 from tests.support.generators import history
-from tests.support.markets import Scenario, csv_of, day, define, weekdays
+from tests.support.markets import Scenario, csv_of, define, weekdays
 
 DAYS = weekdays("2024-01-01", "2024-06-28")
 START, NEXT = DAYS[24], DAYS[25]  # a Friday and a Monday
