@@ -72,7 +72,7 @@ def _commands(app, before):
         yield f"command {before}{name}"
         yield from _commands(app[name], f"{name} ")
         for argument in app[name].assemble_argument_collection() if app[name].default_command else ():
-            flags = [flag for flag in argument.names if flag.startswith("--") and argument.parse and argument.show]
+            flags = [flag for flag in argument.parameter.name if flag.startswith("--") and argument.show]
             yield from (f"command {before}{name} {flag}" for flag in flags)
 
 

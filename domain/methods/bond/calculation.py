@@ -20,6 +20,7 @@ from indexledger.domain.methods.bond.selection import Selector
 from indexledger.domain.methods.bond.settings import BondSettings
 from indexledger.domain.methods.bond.valuation import value
 from indexledger.domain.methods.contract import Rebalance, Run, Task
+from indexledger.domain.methods.periods import periods
 from indexledger.domain.notes import Breach, Note
 
 
@@ -27,13 +28,9 @@ def calculate(task: Task[BondSettings, BondState]) -> Run[BondState]:
     context = Context(task)
     fold = _Fold(context, task.state)
     first = (task.after or task.definition.start_date) + ONE_DAY
-    days = context.calendar.between(first, task.through)
-    done = 0
-    for rebalance in rebalances(task.definition, task.settings, task.market, first, task.through):
-        end = bisect_right(days, rebalance.adjustment_day)
-        fold.advance(days[done:end], rebalance)
-        done = end
-    fold.advance(days[done:], None)
+    scheduled = rebalances(task.definition, task.settings, task.market, first, task.through)
+    for days, rebalance in periods(context.calendar.between(first, task.through), scheduled):
+        fold.advance(days, rebalance)
     return fold.result()
 
 

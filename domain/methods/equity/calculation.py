@@ -1,7 +1,6 @@
 """One run: the start, then stretches of days, with removals and rebalances at their closes."""
 
 import datetime as dt
-from bisect import bisect_right
 from collections.abc import Hashable
 
 from indexledger.domain.calendars import ONE_DAY
@@ -19,6 +18,7 @@ from indexledger.domain.methods.equity.schedule import first_day_needed, rebalan
 from indexledger.domain.methods.equity.settings import EquitySettings
 from indexledger.domain.methods.equity.stretch import next_stretch
 from indexledger.domain.methods.equity.valuation import value
+from indexledger.domain.methods.periods import periods
 from indexledger.domain.notes import Breach, Note
 
 
@@ -26,13 +26,9 @@ def calculate(task: Task[EquitySettings, EquityState]) -> Run[EquityState]:
     context = Context(task)
     fold = _Fold(context, task.state)
     first = (task.after or task.definition.start_date) + ONE_DAY
-    days = context.calendar.between(first, task.through)
-    done = 0
-    for rebalance in rebalances(task.definition, task.settings, task.market, first, task.through):
-        end = bisect_right(days, rebalance.adjustment_day)
-        fold.advance(days[done:end], rebalance)
-        done = end
-    fold.advance(days[done:], None)
+    scheduled = rebalances(task.definition, task.settings, task.market, first, task.through)
+    for days, rebalance in periods(context.calendar.between(first, task.through), scheduled):
+        fold.advance(days, rebalance)
     return fold.result(task)
 
 
