@@ -1,8 +1,9 @@
 """Closing and verifying many indices: one task for each, so that one failure stops no other."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 from typing import Self
+from uuid import UUID, uuid4
 
 from msgspec import Struct
 
@@ -62,7 +63,7 @@ def verify(
     streams = streams_to_verify(snapshot, id)
     verdicts: dict[str, Verdict] = {}
     with running(app, workers) as run:
-        for stream, result in run(partial(_verify, snapshot.position), streams):
+        for stream, result in run(partial(_verify, snapshot.position, uuid4()), streams):
             is_failure = isinstance(result, Failure)
             verdicts[stream] = (
                 Verdict(stream, "failed", 0, 0, [f"{stream}: {result.message}"], "") if is_failure else result
@@ -75,5 +76,11 @@ def _close(by: Actor, options: CloseOptions, app: App, id: str) -> Closed:
     return close_index(app, by, id, options)
 
 
-def _verify(position: int, app: App, stream: str) -> Verdict:
-    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream)
+def _verify(position: int, run: UUID, app: App, stream: str) -> Verdict:
+    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream, _checked_in(run))
+
+
+@lru_cache(maxsize=1)
+def _checked_in(_: UUID) -> set[str]:
+    """The documents that this process has checked during one run. No later run trusts them."""
+    return set()

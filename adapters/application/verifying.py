@@ -41,7 +41,9 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
+def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = None) -> Verdict:
+    """`checked` gathers the documents found intact, so that one run unpacks a file once however many indices it fed."""
+    found = set() if checked is None else checked
     # The log is read last, so it covers every link that was read, even while others write.
     links = snapshot.recorder.links(stream)
     with snapshot.database.reading() as connection:
@@ -53,8 +55,8 @@ def verify_stream(snapshot: Snapshot, stream: str) -> Verdict:
 
     def intact(hashes: Collection[str]) -> set[str]:
         with snapshot.database.reading() as connection:
-            found = {digest for digest, _ in documents.fetch(connection, hashes)}
-        return found if len(found) == len(hashes) else found | erased_since(snapshot, stream)
+            found.update(digest for digest, _ in documents.fetch(connection, set(hashes) - found))
+        return found if found.issuperset(hashes) else found | erased_since(snapshot, stream)
 
     # Unpacking and hashing release the interpreter's lock, so the documents are checked beside the replay.
     with ThreadPoolExecutor(1) as pool:

@@ -68,7 +68,7 @@ def test_an_edited_digit_in_the_last_event_is_named(ledger, location):
     ids=["removed", "cut", "emptied", "reordered", "inserted", "hidden", "file lost"],
 )
 def test_a_change_of_rows_is_named(ledger, location, statements, finding):
-    two_shares(ledger)
+    two_shares(ledger).verify()
     with raw_sql(location, triggers=False) as execute:
         for statement in statements:
             execute(statement)
