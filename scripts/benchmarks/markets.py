@@ -23,9 +23,9 @@ def long_form(prices: pd.DataFrame, name: str = "price") -> pd.DataFrame:
 
 
 def rebalance_days(prices: pd.DataFrame) -> pd.DatetimeIndex:
-    """The start, and the first session of every third month after it."""
+    """The start, the next month's first session, and that of every third month: py-beacon-kit's quarters."""
     days = pd.DatetimeIndex(prices.index)
-    return days[~days.to_period("M").duplicated()][::3]
+    return days[:1].union(days[~days.to_period("M").duplicated()][1::3])
 
 
 def equal_weights(ledger: Ledger, prices: pd.DataFrame, id: str = "GEN", names: Sequence[str] = ()) -> Index:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from indexledger import Ledger
 from scripts.benchmarks import markets, peers
-from scripts.benchmarks.measuring import best_of, peak_mb, report, timed, verify
+from scripts.benchmarks.measuring import best_of, peak_mb, report, verify
 
 
 def importing(folder: Path) -> None:
@@ -42,18 +42,13 @@ def against_peers(folder: Path) -> None:
     path = markets.closed_ledger(folder / "ledger.db", prices)
     with Ledger.open(path) as ledger:
         levels = ledger.index("GEN").levels()["unrounded"]
-    ours, floor = best_of(7, partial(verify, path), partial(_read_hash_and_decode, path))
+    others = {"vectorbt": peers.vectorbt(prices), "bt": peers.bt(prices), "py-beacon-kit": peers.beacon(prices)}
+    ours, floor, *times = best_of(5, partial(verify, path), partial(_read_hash_and_decode, path), *others.values())
     report("open and verify", ours, "s")
     report("only reading, hashing and decoding the events", floor, "s")
     report("verify / that", ours / floor, "x", at_most=2)
-    for name, peer, rounds, target in (
-        ("vectorbt", peers.vectorbt, 5, 3),
-        ("bt", peers.bt, 1, 40),
-        ("py-beacon-kit", peers.beacon, 2, 15),
-    ):
-        calculation = peer(prices)
-        theirs, their_levels = min((timed(calculation) for _ in range(rounds)), key=lambda run: run[0])
-        report(f"{name}, whose levels differ by {np.abs(their_levels / levels - 1).max():.0e} at most", theirs, "s")
+    for (name, calculation), theirs, target in zip(others.items(), times, (3, 40, 15), strict=True):
+        report(f"{name}, whose levels differ by {np.abs(calculation() / levels - 1).max():.0e} at most", theirs, "s")
         report(f"{name} / verify", theirs / ours, "x", at_least=target)
 
 
