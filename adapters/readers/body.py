@@ -59,13 +59,15 @@ def find_body(grid: Grid, kind: str, options: ReadOptions) -> Body:
         )
     anchor, key = found
     first, last = _header_rows(top, anchor, key, dated=kind != "instruments")
+    header = top[first : last + 1]
+    if (named_above := _above_series_notes(top, anchor, key)) is not None:
+        header, first, anchor = [top[named_above]], named_above, named_above
     end = _footer_start(grid, last + 1, key, dated=kind != "instruments")
     how = {}
     if titles := sum(map(any, top[:first])):
         how["skipped"] = f"{titles} title row{'s' * (titles > 1)}"
     if footers := [text for row in range(end, len(grid.lengths)) if (text := " ".join(filter(None, grid.row(row))))]:
         how["footer"] = f"from row {end + 1} skipped ({footers[0][:40]})"
-    header = top[first : last + 1]
     keep = _data_rows(grid, header, last + 1, end, key)
     columns = [column[last + 1 : end] for column in grid.columns]
     if not keep.all():
@@ -105,6 +107,16 @@ def _unnamed_dates(top: list[list[str]]) -> tuple[int, int] | None:
             if is_date and is_header and any(row[key + 1 :]) and not _has_data(top[:number], key):
                 return above, key
     return None
+
+
+def _above_series_notes(top: list[list[str]], anchor: int, key: int) -> int | None:
+    """Statistics offices name each series, and put rows such as "Unit" and "Last update" between that and the data."""
+    if not top[anchor][key] or is_known(top[anchor][key]):
+        return None
+    first = anchor
+    while first and any(top[first - 1]):
+        first -= 1
+    return first if anchor - first >= _MOST_HEADER_ROWS and not top[first][key] else None
 
 
 def _header_rows(top: list[list[str]], anchor: int, key: int, *, dated: bool) -> tuple[int, int]:

@@ -1,5 +1,7 @@
 """Telling a file's format by its content, since names lie."""
 
+import re
+
 from indexledger.adapters.readers.decoding import decoded
 from indexledger.adapters.readers.delimited import delimited_grid
 from indexledger.adapters.readers.frames import parquet_csv
@@ -30,7 +32,8 @@ def grids_of(file: Upload, options: ReadOptions) -> list[Grid]:
 def _text_grids(file: Upload, options: ReadOptions) -> list[Grid]:
     text, encoding = decoded(file, options.encoding)
     start = "".join(text[:1000].split())
-    if start[:1] == "<" or start.startswith("%PDF"):
+    # Some vendors write their headers as <DATE>,<CLOSE>.
+    if re.match(r"<(?!\w+>[,;])|%PDF", start):
         raise InvalidInputError(f"{file.name} is a web page, XML or PDF, not a table. Save it as CSV or xlsx.")
     if start[:1] == "{" or start[:2] in ("[{", "[[", "[]"):
         return [json_grid(file.name, text, {"encoding": encoding})]

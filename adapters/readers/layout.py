@@ -59,7 +59,8 @@ class _Chooser:
         self.given = options.instrument
         if options.instrument_from_name:
             self.given = _FILE_ENDINGS.sub("", PurePath(self.file).name)
-        self.others = [n for n in range(len(body.columns)) if n != body.key and any(row[n] for row in body.header)]
+        titled = (n for n in range(len(body.columns)) if n != body.key and any(row[n] for row in body.header))
+        self.others = [n for n in titled if not body.title(n).endswith("_FLAGS")]
         # The row that says what the columns hold. Another may say whose they are.
         order = sorted(range(len(body.header)), key=lambda row: row != body.anchor)
         self.rows = [body.header[row] for row in order if any(body.header[row][n] for n in self.others)] or body.header

@@ -169,7 +169,7 @@ class Sheet:
         for column in body.columns[width:]:
             for place in compress(range(len(column)), map(text_of, column)):
                 if body.grid.separator:
-                    self.fault(place, None, "it has more cells than the header. Is a separator inside a value?")
+                    self.fault(place, None, "it has more cells than the header, as if a value held a separator")
                 else:
                     self._warn_once("Cells with no header", f" are not read, such as in row {body.rows[place]}.")
         if body.grid.separator and len(short := np.flatnonzero(lengths < width)):

@@ -89,6 +89,16 @@ def test_an_archive_that_unpacks_past_the_limit_is_refused():
         facts(gzip.compress(bytes(2**24), 1) * (limits.UNPACKED_BYTES // 2**24 + 1))
 
 
+def test_headers_in_angle_brackets_are_no_web_page():
+    assert prices("<TICKER>,<DATE>,<OPEN>,<CLOSE>\nA.US,20240314,172.9,173.5") == ["173.5"]
+
+
+def test_notes_about_a_series_may_stand_between_its_name_and_its_values():
+    notes = ";S.D.USD;S.D.USD_FLAGS\n;Ein Kurs;\nEinheit;USD;\nFaktor;1;\nStand vom;15.03.2024 15:59:01 Uhr;\n"
+    (fixing,) = facts(f"{notes}2024-01-01;.;Kein Wert\n2024-01-02;1,1789;", "fx", instrument="EURUSD")
+    assert fixing.spot == Decimal("1.1789")
+
+
 def test_a_wide_file_may_start_with_a_gap():
     assert prices("date,A\n2024-01-15,null\n2024-01-16,1.5") == ["1.5"]
 
