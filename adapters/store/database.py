@@ -223,7 +223,7 @@ class PostgreSql(Database):
         # A connection that is lost during COMMIT leaves it unknown whether the command was recorded.
         is_lost = str(getattr(error, "sqlstate", None) or "08").startswith(("08", "57"))
         advice = " Once the server can be reached, it is safe to run the command again." * is_lost
-        return f"failed: {' '.join(str(error).split()).rstrip('.')}.{advice}"
+        return f"failed: {' '.join(str(error).split()).rstrip('.?')}.{advice}"
 
 
 def open_database(location: str | os.PathLike[str], *, create: bool) -> Database:

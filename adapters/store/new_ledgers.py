@@ -24,8 +24,9 @@ def new_ledger(location: PathLike) -> Iterator[tuple[Connection, str]]:
                 yield connection, target.name
             return
         # SQLite would apply a log that an earlier ledger of that name left behind.
-        if Path(f"{target.path}-wal").exists() or target.path.exists():
-            raise RefusedError(f"{target.name} or its -wal file exists. Name a new ledger.")
+        for ending in ("", "-wal"):
+            if Path(f"{target.path}{ending}").exists():
+                raise RefusedError(f"{target.name}{ending} exists. Name a new ledger.")
         with new_file(target.path) as draft, closing(Sqlite(draft, create=True)) as database:
             with database.founding() as connection:
                 yield connection, target.name
