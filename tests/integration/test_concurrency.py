@@ -11,16 +11,16 @@ from tests.support.ledgers import levels_of, price, two_shares, upload
 from tests.support.markets import weekdays
 from tests.support.processes import context, start
 
-DAYS = weekdays("2024-01-08", "2024-01-15")
+DAYS = weekdays("2024-01-08", "2024-01-23")
 
 
 def evening_job(location, number, barrier):
     """Each job has a price and an index of its own, and all of them feed and close the shared one."""
     with Ledger.open(location, by=f"job {number}") as ledger:
         own, shared = two_shares(ledger, f"OWN{number}"), ledger.index("TWO")
-        barrier.wait()
         published = []
         for day in DAYS:
+            barrier.wait(120)
             shared.record("prices", price(day, f"JOB{number}", 1))
             for index in (shared, own):
                 index.record("prices", upload(f"date,AAA,BBB\n{day},{100 + day.day},52"))
@@ -32,11 +32,13 @@ def test_eight_processes_lose_and_double_nothing_and_a_readers_now_stands(locati
     with Ledger.open(location, create=True) as ledger, context.Manager() as manager:
         shared, barrier = two_shares(ledger), manager.Barrier(9)
         jobs = [start(evening_job, location, number, barrier) for number in range(8)]
-        barrier.wait(120)
-        answers, deadline = {}, time.monotonic() + 120
-        while len(levels_of(shared)) < 4 + len(DAYS) and time.monotonic() < deadline:
-            now = dt.datetime.now(dt.UTC)
-            answers[now] = shared.levels(as_of=now).attrs["position"]
+        answers = {}
+        # The reader starts each day with the jobs, so that it asks during the writes however it is scheduled.
+        for _ in DAYS:
+            barrier.wait(120)
+            for _ in range(10):
+                now = dt.datetime.now(dt.UTC)
+                answers[now] = shared.levels(as_of=now).attrs["position"]
         published = [one for job in jobs for one in job()]
 
         assert len(published) == len(set(published)) == 9 * len(DAYS)
