@@ -1,5 +1,7 @@
 """`close --all` and `verify` over local processes, and over a real local Dask cluster."""
 
+import os
+import signal
 import threading
 
 import pytest
@@ -7,7 +9,6 @@ from distributed import Client, LocalCluster
 
 from indexledger import Ledger
 from tests.support.ledgers import command_line, hedged_pair, levels_of, price, raw_sql, two_shares
-from tests.support.processes import die
 
 
 def evening(ledger):
@@ -46,7 +47,7 @@ def test_a_dask_cluster_closes_and_verifies_a_postgresql_ledger(cluster, postgre
 def test_the_task_of_a_killed_dask_worker_runs_again(cluster, postgres_server):
     with Ledger.open(url := postgres_server.new_database(), create=True) as ledger, Client(cluster) as client:
         evening(ledger)
-        results = []
+        results, doomed = [], set(client.run(os.getpid).values())
         closing = threading.Thread(
             target=lambda: results.append(ledger.close_all(scheduler=cluster.scheduler_address, check=False))
         )
@@ -57,7 +58,11 @@ def test_the_task_of_a_killed_dask_worker_runs_again(cluster, postgres_server):
             closing.start()
             while closing.is_alive() and not execute("SELECT 1 FROM pg_locks WHERE NOT granted"):
                 closing.join(0.05)
-            client.run(die, wait=False, on_error="ignore")
+            assert closing.is_alive()
+            for pid in doomed:
+                os.kill(pid, signal.SIGKILL)
         closing.join()
+        client.wait_for_workers(2, timeout=60)
+        assert doomed.isdisjoint(client.run(os.getpid).values())
         require_closed_once(ledger, results[0])
         ledger.verify()
