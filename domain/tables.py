@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from msgspec import Struct
 
-from indexledger.domain.facts import Cell
+from indexledger.domain.facts.kinds import Cell
 
 
 class Table(Struct, frozen=True):

@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from indexledger.adapters.software import VERSION as __version__
+from indexledger.adapters.version import VERSION as __version__
 from indexledger.domain.errors import (
     CheckFailedError,
     ConflictError,

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from indexledger._frames import frame
-from indexledger.adapters.application import deciding
-from indexledger.adapters.application.app import App, declared
-from indexledger.adapters.application.deciding import Decided
-from indexledger.adapters.application.proposal_views import ProposalView, show_proposal
-from indexledger.adapters.exports.notices import notice_of
+from indexledger._conversions import frame
+from indexledger.adapters.application.application import App, declared
+from indexledger.adapters.application.commands import approve_or_reject
+from indexledger.adapters.application.commands.approve_or_reject import Decided
+from indexledger.adapters.application.queries.proposals import ProposalView, show_proposal
+from indexledger.adapters.rendering.notices import notice_of
 from indexledger.domain.moments import AsOf
 
 
@@ -42,8 +42,8 @@ class Correction:
     ) -> Decided:
         """`outcome` is "restate" or "forward", for all indices or by id. Departing from the policy needs `reason`."""
         outcomes: dict[str | None, str] = {None: outcome} if isinstance(outcome, str) else dict((outcome or {}).items())
-        return deciding.approve(self._app, declared(self._by if by is None else by), self.id, outcomes, reason)
+        return approve_or_reject.approve(self._app, declared(self._by if by is None else by), self.id, outcomes, reason)
 
     def reject(self, *, reason: str, by: str | None = None) -> Decided:
         """Its values stay on record as disregarded input."""
-        return deciding.reject(self._app, declared(self._by if by is None else by), self.id, reason)
+        return approve_or_reject.reject(self._app, declared(self._by if by is None else by), self.id, reason)

@@ -4,23 +4,24 @@ from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, InvalidOperation
 from typing import Any, BinaryIO
 
+from indexledger._conversions import Day, draft, optional_date, readings
 from indexledger._correction import Correction
-from indexledger._frames import Day, draft, optional_date, readings
 from indexledger._index_reads import IndexReads
-from indexledger.adapters.application import importing, proposing, registers
-from indexledger.adapters.application.app import App, declared
-from indexledger.adapters.application.closing import Closed, CloseOptions, close_index
-from indexledger.adapters.application.importing import Imported, ImportOptions, OnConflict, Withdrawn
-from indexledger.adapters.application.live import Streamed, stream_ticks
-from indexledger.adapters.application.proposing import Proposed
-from indexledger.adapters.application.registers import Filed
-from indexledger.adapters.definition_sources import DefinitionSource, rewriting
+from indexledger.adapters.application.application import App, declared
+from indexledger.adapters.application.commands import import_facts, registers
+from indexledger.adapters.application.commands import propose as proposing
+from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
+from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict, Withdrawn
+from indexledger.adapters.application.commands.propose import Proposed
+from indexledger.adapters.application.commands.record_ticks import Streamed, stream_ticks
+from indexledger.adapters.application.commands.registers import Filed
 from indexledger.adapters.files import PathLike, read_document
+from indexledger.adapters.readers.definition_overrides import DefinitionSource, rewriting
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.reading import Source
+from indexledger.adapters.readers.read_file import Source
 from indexledger.adapters.readers.streams import pieces
 from indexledger.domain.errors import InvalidInputError
-from indexledger.domain.facts import Decision
+from indexledger.domain.facts.kinds import Decision
 from indexledger.domain.moments import parse_date
 from indexledger.domain.people import Actor
 from indexledger.domain.tables import Table
@@ -49,12 +50,12 @@ class Index(IndexReads):
     ) -> Imported:
         """Record the facts in files or pandas frames, as `indexledger import` does."""
         how = ImportOptions(source, on_conflict, reinstate, reason, dry_run)
-        return importing.import_readings(self._app, self._actor, [self.id], readings(kind, files, options), how)
+        return import_facts.import_readings(self._app, self._actor, [self.id], readings(kind, files, options), how)
 
     def withdraw(self, kind: str, *files: Source, reason: str, options: ReadOptions | None = None) -> Withdrawn:
         """Take back facts that no published level used."""
         rows = readings(kind, files, options, withdrawal=True)
-        return importing.withdraw(self._app, self._actor, self.id, rows, reason)
+        return import_facts.withdraw(self._app, self._actor, self.id, rows, reason)
 
     def close(self, through: Day | None = None, *, accept: str | None = None, dry_run: bool = False) -> Closed:
         """Publish every calculation day after the last published one: up to `through`, or as far as inputs go."""

@@ -5,20 +5,23 @@ from typing import Any
 import msgspec
 import pandas as pd
 
-from indexledger._frames import Day, frame, optional_date
-from indexledger.adapters.application import batch, live, published, reading, registers, status
-from indexledger.adapters.application.app import App
-from indexledger.adapters.application.exporting import Exported, export
-from indexledger.adapters.application.reading import Difference
-from indexledger.adapters.application.sealing import held_against_seal
-from indexledger.adapters.application.status import IndexStatus
+from indexledger._conversions import Day, frame, optional_date
+from indexledger.adapters.application import all_indices
+from indexledger.adapters.application.application import App
+from indexledger.adapters.application.commands import record_ticks, registers
+from indexledger.adapters.application.evidence.export import Exported, export
+from indexledger.adapters.application.evidence.seal import held_against_seal
+from indexledger.adapters.application.queries import index_details, status
+from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.application.queries.index_details import Difference
+from indexledger.adapters.application.queries.status import IndexStatus
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.reading import Source, read_levels
+from indexledger.adapters.readers.read_file import Source, read_levels
 from indexledger.domain.moments import AsOf, parse_date
-from indexledger.projections.event_log import LogFilter
-from indexledger.projections.explanation import Explanation
-from indexledger.projections.verdicts import Verification
+from indexledger.projections.reports.event_log import LogFilter
+from indexledger.projections.reports.explanation import Explanation
+from indexledger.projections.verification.verdicts import Verification
 
 
 class IndexReads:
@@ -45,24 +48,28 @@ class IndexReads:
     def holdings(self, date: Day, *, view: str = "published", coming: bool = False, as_of: AsOf = None) -> pd.DataFrame:
         """After that day's close and rebalance, indexed by instrument. `coming`: the next rebalance, pro forma."""
         snapshot = self._app.snapshot(as_of, self.id)
-        table = reading.holdings(snapshot, self.id, parse_date(date), view, coming=coming)
+        table = index_details.holdings(snapshot, self.id, parse_date(date), view, coming=coming)
         return frame(table, snapshot.position, "instrument")
 
     def analytics(self, date: Day, *, view: str = "published", as_of: AsOf = None) -> pd.DataFrame:
         """The day's figures, indexed by instrument."""
         snapshot = self._app.snapshot(as_of, self.id)
-        return frame(reading.analytics(snapshot, self.id, parse_date(date), view), snapshot.position, "instrument")
+        return frame(
+            index_details.analytics(snapshot, self.id, parse_date(date), view), snapshot.position, "instrument"
+        )
 
     def explain(
         self, date: Day, *, view: str = "published", revision: int | None = None, as_of: AsOf = None
     ) -> Explanation:
         """One day's level, with its arithmetic and where each input came from."""
-        return reading.explain(self._app.snapshot(as_of, self.id), self.id, parse_date(date), view, revision)
+        return index_details.explain(self._app.snapshot(as_of, self.id), self.id, parse_date(date), view, revision)
 
     def schedule(self, first: Day | None = None, last: Day | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """Selection and adjustment days, by default from the start to a year after the last close."""
         snapshot = self._app.snapshot(as_of, self.id)
-        return frame(reading.schedule(snapshot, self.id, optional_date(first), optional_date(last)), snapshot.position)
+        return frame(
+            index_details.schedule(snapshot, self.id, optional_date(first), optional_date(last)), snapshot.position
+        )
 
     def inputs(
         self,
@@ -76,12 +83,12 @@ class IndexReads:
     ) -> pd.DataFrame:
         """The facts in force, in the kind's own columns, oldest first."""
         snapshot = self._app.snapshot(as_of, self.id)
-        table = reading.inputs(snapshot, self.id, kind, optional_date(first), optional_date(last), instrument)
+        table = index_details.inputs(snapshot, self.id, kind, optional_date(first), optional_date(last), instrument)
         return frame(table, snapshot.position, exact=exact)
 
     def definition(self, number: int | None = None, *, as_of: AsOf = None) -> dict[str, Any]:
         """A version of the definition, the latest by default, with every default written out."""
-        version = reading.definition(self._app.snapshot(as_of, self.id), self.id, number)
+        version = index_details.definition(self._app.snapshot(as_of, self.id), self.id, number)
         table: dict[str, Any] = msgspec.to_builtins(version.definition)
         return table
 
@@ -99,11 +106,11 @@ class IndexReads:
         """The events after position `since`, indexed by their number."""
         snapshot = self._app.snapshot(as_of, self.id)
         wanted = LogFilter(kind, optional_date(first), optional_date(last), instrument, person)
-        return frame(reading.log(snapshot, self.id, wanted, since=since), snapshot.position, "event")
+        return frame(index_details.log(snapshot, self.id, wanted, since=since), snapshot.position, "event")
 
     def event(self, number: int, *, as_of: AsOf = None) -> str:
         """One event's stored JSON."""
-        return reading.event(self._app.snapshot(as_of, self.id), self.id, number)[1]
+        return index_details.event(self._app.snapshot(as_of, self.id), self.id, number)[1]
 
     def records(self, register: str | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """The entries in the registers, indexed by their id."""
@@ -127,7 +134,7 @@ class IndexReads:
 
     def diff(self, earlier: AsOf, later: AsOf = None) -> Difference:
         """The levels that changed between two moments, and the events that changed them."""
-        return reading.diff(self._app.snapshot(earlier, self.id), self._app.snapshot(later, self.id), self.id)
+        return index_details.diff(self._app.snapshot(earlier, self.id), self._app.snapshot(later, self.id), self.id)
 
     def status(self, *, as_of: AsOf = None) -> IndexStatus:
         """The last close, what is missing, and what waits for whom."""
@@ -136,7 +143,7 @@ class IndexReads:
     def intraday(self, date: Day | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """The recorded indicative levels of a day, by default the last that has any, indexed by time."""
         snapshot = self._app.snapshot(as_of, self.id)
-        levels = frame(live.intraday_levels(snapshot, self.id, optional_date(date)), snapshot.position, "time")
+        levels = frame(record_ticks.intraday_levels(snapshot, self.id, optional_date(date)), snapshot.position, "time")
         levels.index = pd.to_datetime(levels.index, utc=True).tz_convert(snapshot.timezone(self.id))
         return levels
 
@@ -149,7 +156,7 @@ class IndexReads:
         check: bool = True,
     ) -> Verification:
         """Check the chain and the procedure, and rebuild every level. A failure raises, unless `check` is false."""
-        found = held_against_seal(self._app, batch.verify(self._app, self.id, as_of), self.id, seal, public_key)
+        found = held_against_seal(self._app, all_indices.verify(self._app, self.id, as_of), self.id, seal, public_key)
         return found.checked() if check else found
 
     def export(self, out: PathLike, *, key: PathLike | None = None, as_of: AsOf = None) -> Exported:

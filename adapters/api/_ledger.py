@@ -6,38 +6,33 @@ from typing import Any, Self
 
 import pandas as pd
 
+from indexledger._conversions import Day, draft, frame, optional_date, readings
 from indexledger._correction import Correction
-from indexledger._frames import Day, draft, frame, optional_date, readings
 from indexledger._index import Index
-from indexledger.adapters.application import (
-    archiving,
-    batch,
-    importing,
-    proposal_views,
-    proposing,
-    published,
-    registers,
-    sealing,
-    upkeep,
-    users,
-)
-from indexledger.adapters.application.app import App, Clock, declared
-from indexledger.adapters.application.batch import ClosedAll
-from indexledger.adapters.application.closing import CloseOptions
-from indexledger.adapters.application.command import Command
-from indexledger.adapters.application.creating import checked_definition, create_index
-from indexledger.adapters.application.deciding import find_proposal
-from indexledger.adapters.application.importing import Imported, ImportOptions, OnConflict
-from indexledger.adapters.application.registers import Erased
-from indexledger.adapters.application.status import status, status_table
+from indexledger.adapters.application import all_indices, users
+from indexledger.adapters.application.all_indices import ClosedAll
+from indexledger.adapters.application.application import App, Clock, declared
+from indexledger.adapters.application.commands import import_facts, rebuild_checkpoints, registers
+from indexledger.adapters.application.commands import propose as proposing
+from indexledger.adapters.application.commands.approve_or_reject import find_proposal
+from indexledger.adapters.application.commands.close_index import CloseOptions
+from indexledger.adapters.application.commands.create_index import checked_definition, create_index
+from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict
+from indexledger.adapters.application.commands.registers import Erased
+from indexledger.adapters.application.evidence import backup_restore
+from indexledger.adapters.application.evidence import seal as sealing
+from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.application.queries import proposals
+from indexledger.adapters.application.queries.status import status, status_table
+from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.application.workers import Workers
-from indexledger.adapters.definition_sources import DefinitionSource, written_definition
 from indexledger.adapters.extras import require_web
 from indexledger.adapters.files import PathLike
+from indexledger.adapters.readers.definition_overrides import DefinitionSource, written_definition
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.reading import Source
+from indexledger.adapters.readers.read_file import Source
 from indexledger.domain.moments import AsOf
-from indexledger.projections.verdicts import Verification
+from indexledger.projections.verification.verdicts import Verification
 
 
 class Ledger:
@@ -68,7 +63,7 @@ class Ledger:
         cls, package: PathLike, location: PathLike | None = None, *, public_key: PathLike | None = None
     ) -> Self:
         """Verify an exported package, make a new ledger of it, and open that."""
-        archiving.restore(package, _located(location), public_key)
+        backup_restore.restore(package, _located(location), public_key)
         return cls.open(location)
 
     @classmethod
@@ -133,7 +128,7 @@ class Ledger:
     ) -> Imported:
         """Feed `indices`, or every index that needs the files, in one transaction."""
         how = ImportOptions(source, on_conflict, reinstate, reason, dry_run)
-        return importing.import_readings(self._app, declared(self._by), indices, readings(kind, files, options), how)
+        return import_facts.import_readings(self._app, declared(self._by), indices, readings(kind, files, options), how)
 
     def propose(
         self,
@@ -166,7 +161,7 @@ class Ledger:
     ) -> ClosedAll:
         """One failure stops no other index. It raises once all have been tried, unless `check` is false."""
         options = CloseOptions(optional_date(through), accept, dry_run)
-        done = batch.close_all(self._app, declared(self._by), options, workers=Workers(workers, scheduler))
+        done = all_indices.close_all(self._app, declared(self._by), options, workers=Workers(workers, scheduler))
         return done.checked() if check else done
 
     def correction(self, id: str) -> Correction:
@@ -176,7 +171,7 @@ class Ledger:
     def corrections(self, index: str | None = None, *, status: str | None = None, as_of: AsOf = None) -> pd.DataFrame:
         """Every proposal, indexed by its id. `status` is "open", "approved" or "rejected"."""
         snapshot = self._app.snapshot(as_of, index)
-        return frame(proposal_views.list_proposals(snapshot, index, status), snapshot.position, "id")
+        return frame(proposals.list_proposals(snapshot, index, status), snapshot.position, "id")
 
     def publications(self, since: int = 0, *, as_of: AsOf = None, exact: bool = False) -> pd.DataFrame:
         """Every level published after position `since`, revisions included."""
@@ -207,7 +202,7 @@ class Ledger:
         check: bool = True,
     ) -> Verification:
         """Verify every index, and that the ledger extends a `seal`. A failure raises, unless `check` is false."""
-        found = batch.verify(self._app, None, as_of, workers=Workers(workers, scheduler))
+        found = all_indices.verify(self._app, None, as_of, workers=Workers(workers, scheduler))
         found = sealing.held_against_seal(self._app, found, None, seal, public_key)
         return found.checked() if check else found
 
@@ -215,17 +210,17 @@ class Ledger:
         """Sign the head of every stream into a small file, to be kept elsewhere."""
         return sealing.seal(self._app.snapshot(as_of), key, out)
 
-    def copy(self, to: PathLike) -> archiving.Copied:
+    def copy(self, to: PathLike) -> backup_restore.Copied:
         """Copy the whole ledger to a new SQLite file or an empty PostgreSQL database. Others may write meanwhile."""
-        return archiving.copy(self._app, to)
+        return backup_restore.copy(self._app, to)
 
-    def backup(self, out: PathLike) -> archiving.Copied:
+    def backup(self, out: PathLike) -> backup_restore.Copied:
         """A backup is a copy in a SQLite file."""
         return self.copy(out)
 
-    def rebuild(self) -> upkeep.Rebuilt:
+    def rebuild(self) -> rebuild_checkpoints.Rebuilt:
         """Drop all saved state, and make it again from the events."""
-        return upkeep.rebuild(self._app, declared(self._by))
+        return rebuild_checkpoints.rebuild(self._app, declared(self._by))
 
     def add_user(self, name: str, role: str) -> str:
         """Add an "auditor", "operator" or "approver" of the server, and return their token."""

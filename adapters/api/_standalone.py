@@ -1,10 +1,10 @@
 """What needs no ledger."""
 
-from indexledger.adapters.application import archiving
+from indexledger.adapters.application.evidence import backup_restore
 from indexledger.adapters.exports.signatures import KeyPair, generate_keys
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.templates import template_names, template_summary, template_text
-from indexledger.projections.verdicts import Verification
+from indexledger.projections.verification.verdicts import Verification
 
 
 def templates() -> dict[str, str]:
@@ -26,5 +26,5 @@ def verify_package(
     package: PathLike, *, public_key: PathLike | None = None, seal: PathLike | None = None, check: bool = True
 ) -> Verification:
     """Verify an export. A failure raises, unless `check` is false. A file that is no package always raises."""
-    found = archiving.verify_package(package, public_key, seal)
+    found = backup_restore.verify_package(package, public_key, seal)
     return found.checked() if check else found

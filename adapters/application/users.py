@@ -6,7 +6,7 @@ from hashlib import sha256
 from msgspec import Struct
 from sqlalchemy import Connection, Row, select
 
-from indexledger.adapters.application.app import App, os_user
+from indexledger.adapters.application.application import App, os_user
 from indexledger.adapters.store.schema import users
 from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
 from indexledger.domain.moments import timestamp

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from msgspec import Struct
 
-from indexledger.adapters.application.app import App
+from indexledger.adapters.application.application import App
 from indexledger.adapters.extras import require_extra
 from indexledger.domain.errors import InvalidInputError, LedgerError, StorageError
 

@@ -12,26 +12,26 @@ from cyclopts import App, CycloptsError, Group, Parameter
 
 from indexledger.adapters.cli.options import STANDARD_INPUT, UsageError
 from indexledger.adapters.cli.output import notice
-from indexledger.adapters.software import VERSION
+from indexledger.adapters.version import VERSION
 from indexledger.domain.errors import LedgerError
 
 DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
-    "Set up": {"demo": ("demo",), "creating": ("templates", "create"), "completion": ("completion",)},
-    "Every day": {"importing": ("import", "withdraw"), "closing": ("close", "status"), "live": ("live",)},
+    "Set up": {"demo": ("demo",), "create": ("templates", "create"), "completion": ("completion",)},
+    "Every day": {"import_facts": ("import", "withdraw"), "close": ("close", "status"), "live": ("live",)},
     "Read": {
         "levels": ("levels", "publications", "reconcile", "diff"),
-        "reading": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
-        "explaining": ("explain",),
+        "inspect": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
+        "explain": ("explain",),
         "live": ("intraday",),
     },
     "Correct and govern": {
         "corrections": ("correction",),
         "governance": ("amend", "terminate", "record", "records", "erase"),
     },
-    "Audit": {"verifying": ("verify", "keygen", "seal"), "archiving": ("export", "restore")},
-    "Operate": {"serving": ("serve", "user"), "archiving": ("backup", "copy", "rebuild")},
+    "Audit": {"verify": ("verify", "keygen", "seal"), "archive": ("export", "restore")},
+    "Operate": {"serve": ("serve", "user"), "archive": ("backup", "copy", "rebuild")},
 }
 """By heading, then by module. A command is the module's function of that name."""
 
@@ -50,7 +50,7 @@ def build(wanted: str | None = None) -> App:
     app["--help"].group = app["--version"].group = groups["Help"]
     listed = [(h, module, name) for h, modules in COMMANDS.items() for module in modules for name in modules[module]]
     for order, (heading, module, name) in enumerate([entry for entry in listed if entry[2] == wanted] or listed):
-        command = getattr(import_module(f"{__package__}.{module}"), f"{name}_" if iskeyword(name) else name)
+        command = getattr(import_module(f"{__package__}.commands.{module}"), f"{name}_" if iskeyword(name) else name)
         app.command(command, name=name)
         app[name].group, app[name].sort_key = groups[heading], order
     return app

@@ -10,16 +10,17 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from cyclopts import Group, Parameter, Token
 
 from indexledger.adapters import application
+from indexledger.adapters.application import commands
 from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.options import ReadOptions, Upload
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.moments import parse_date
 
 if TYPE_CHECKING:
-    from indexledger.adapters.application.app import App
-    from indexledger.adapters.application.snapshot import Snapshot
+    from indexledger.adapters.application.application import App
+    from indexledger.adapters.application.ledger_view import Snapshot
+    from indexledger.domain.facts.parsed_file import Reading
     from indexledger.domain.people import Actor
-    from indexledger.domain.readings import Reading
 
 Format = Literal["table", "csv", "json"]
 View = Literal["published", "recalculated"]
@@ -62,10 +63,10 @@ class Common:
 
     @property
     def actor(self) -> "Actor":
-        return application.app.declared(self.by)
+        return application.application.declared(self.by)
 
     def open(self, *, create: bool = False) -> "closing[App]":
-        return closing(application.app.App(self.ledger, create=create))
+        return closing(application.application.App(self.ledger, create=create))
 
 
 @Parameter(name="*", group=Group("Everywhere", sort_key=9))
@@ -95,7 +96,7 @@ class FileFlags(ReadOptions):
     def read(self, files: Sequence[str], kind: str, *, withdrawal: bool = False) -> list["Reading"]:
         if not files:
             raise UsageError("Name at least one file, or - for standard input.")
-        return application.deliveries.read_files(list(map(source, files)), kind, self.options, withdrawal=withdrawal)
+        return commands.deliveries.read_files(list(map(source, files)), kind, self.options, withdrawal=withdrawal)
 
 
 COMMON, READ, FILE_FLAGS = Common(), Read(), FileFlags()

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from indexledger.adapters.cells import csv_text, is_number, plain, printable, shown
 from indexledger.adapters.cli.options import Common
-from indexledger.domain.facts import Cell
+from indexledger.adapters.rendering.cells import csv_text, is_number, plain, printable, shown
+from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.tables import Table
 
 

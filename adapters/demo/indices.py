@@ -4,11 +4,11 @@ import random
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from indexledger.adapters.application.creating import checked_definition
-from indexledger.adapters.definition_sources import template_table, with_settings
+from indexledger.adapters.application.commands.create_index import checked_definition
 from indexledger.adapters.demo import markets
 from indexledger.adapters.demo.markets import Feed
-from indexledger.domain.definitions import Definition
+from indexledger.adapters.readers.definition_overrides import template_table, with_settings
+from indexledger.domain.index.definition import Definition
 
 
 class DemoIndex(NamedTuple):

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from indexledger.domain.calendars import add_months
+from indexledger.domain.market.calendars import add_months
 
 FIRST, START, LAST = dt.date(2021, 11, 1), dt.date(2022, 1, 31), dt.date(2024, 11, 29)
 SPLIT_DAY, SPLIT_SHARE = dt.date(2024, 11, 12), "SHARE07"

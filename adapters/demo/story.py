@@ -9,20 +9,20 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from indexledger.adapters.application import deciding, importing, live, proposing, registers
-from indexledger.adapters.application.app import App
-from indexledger.adapters.application.batch import Progress
-from indexledger.adapters.application.closing import CloseOptions, close_index
-from indexledger.adapters.application.creating import create_index
-from indexledger.adapters.application.deliveries import read_files
+from indexledger.adapters.application.all_indices import Progress
+from indexledger.adapters.application.application import App
+from indexledger.adapters.application.commands import approve_or_reject, import_facts, propose, record_ticks, registers
+from indexledger.adapters.application.commands.close_index import CloseOptions, close_index
+from indexledger.adapters.application.commands.create_index import create_index
+from indexledger.adapters.application.commands.deliveries import read_files
 from indexledger.adapters.demo import markets
 from indexledger.adapters.demo.indices import demo_indices
 from indexledger.adapters.demo.markets import Feed
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.options import ReadOptions, Upload
 from indexledger.adapters.store.new_ledgers import copy_tables, new_ledger
+from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.people import Actor
-from indexledger.domain.readings import Reading
 
 _SEED, _SOURCE = 2024, "generated data"
 _OPERATOR, _APPROVER, _COMPLIANCE = (Actor(name, "declared", "demo") for name in ("operator", "approver", "compliance"))
@@ -100,7 +100,7 @@ class _Story:
         restated = Feed("prices", navs.header, [(day, fund, f"{float(str(nav)) * 1.01:.3f}")])
         self._propose("FUNDS", restated, "The fund's administrator has restated a NAV")
         ticks = markets.ticks(self.chance, self._feed("DE30", "prices"), self.time.date())
-        live.stream_ticks(self.app, _OPERATOR, "DE30", [ticks, b""], None, lambda _: None)
+        record_ticks.stream_ticks(self.app, _OPERATOR, "DE30", [ticks, b""], None, lambda _: None)
 
     def _morning(self, day: int) -> None:
         self.time = dt.datetime(2024, 11, day, 9, tzinfo=dt.UTC)
@@ -111,18 +111,18 @@ class _Story:
         for id, index in self.indices.items():
             for feed in index.feeds:
                 if (part := feed.between(after, self.delivered)).rows:
-                    options = importing.ImportOptions(_SOURCE)
-                    importing.import_readings(self.app, _OPERATOR, [id], self._read(part), options)
+                    options = import_facts.ImportOptions(_SOURCE)
+                    import_facts.import_readings(self.app, _OPERATOR, [id], self._read(part), options)
             self.time += dt.timedelta(minutes=1)
             close_index(self.app, _OPERATOR, id, CloseOptions(accept=accept if id == "DE30" else None))
 
     def _propose(self, id: str, feed: Feed, reason: str) -> str:
-        draft = proposing.Draft(reason)
-        return proposing.propose_facts(self.app, _OPERATOR, [id], self._read(feed), draft, source=_SOURCE).id
+        draft = propose.Draft(reason)
+        return propose.propose_facts(self.app, _OPERATOR, [id], self._read(feed), draft, source=_SOURCE).id
 
     def _approve(self, proposal: str) -> None:
         self.time += dt.timedelta(hours=2)
-        deciding.approve(self.app, _APPROVER, proposal)
+        approve_or_reject.approve(self.app, _APPROVER, proposal)
 
     def _file(self, register: str, text: str, party: str | None = None, refers_to: str | None = None) -> str:
         entry = registers.Entry(register, text, party=party, refers_to=refers_to)

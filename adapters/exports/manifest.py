@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from msgspec import Raw, Struct
 
-from indexledger.domain.events import Document
+from indexledger.domain.index.events import Document
 
 MANIFEST, SIGNATURE, REPORT, WORKBOOK = "manifest.json", "signature.json", "report.html", "records.xlsx"
 MEMBER = re.compile(

@@ -6,18 +6,18 @@ from hashlib import sha256
 from indexledger.adapters.exports import manifest as names
 from indexledger.adapters.exports.manifest import Head
 from indexledger.adapters.exports.package_reader import Package
-from indexledger.adapters.exports.record_files import write_item
+from indexledger.adapters.exports.record_csv import write_item
 from indexledger.adapters.exports.signatures import Signature, judge
-from indexledger.domain import chain
-from indexledger.domain.chain import Link
 from indexledger.domain.errors import NotFoundError
-from indexledger.domain.events import Body, Event
-from indexledger.domain.intraday import side_stream
+from indexledger.domain.index import hash_chain
+from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.hash_chain import Link
+from indexledger.domain.index.intraday_session import side_stream
 from indexledger.domain.moments import timestamp
 from indexledger.projections.article8.dossier import Dossier
 from indexledger.projections.article8.items import ITEMS
-from indexledger.projections.verdicts import Verification, kept_documents, verdict_on
-from indexledger.projections.verification import NONSENSE
+from indexledger.projections.verification.levels import NONSENSE
+from indexledger.projections.verification.verdicts import Verification, kept_documents, verdict_on
 
 Streams = dict[str, list[Link]]
 
@@ -37,7 +37,7 @@ def check_package(package: Package, trusted_key: str | None) -> tuple[Verificati
     def events(stream: str) -> list[Event[Body]]:
         if stream not in streams:
             raise NotFoundError(f"the events of {stream} are not in the package.")
-        return [chain.decode(stream, link) for link in streams[stream]]
+        return [hash_chain.decode(stream, link) for link in streams[stream]]
 
     verdicts = [verdict_on(stream, links, None, events, lambda _: lambda: intact) for stream, links in streams.items()]
     if all(verdict.status == "ok" for verdict in verdicts):

@@ -12,10 +12,10 @@ import msgspec
 from indexledger.adapters.exports import manifest as names
 from indexledger.adapters.exports.manifest import Line, Manifest, Member
 from indexledger.adapters.files import LARGEST_DOCUMENT_BYTES, PathLike
-from indexledger.domain import chain
-from indexledger.domain.chain import FORMAT, Link
 from indexledger.domain.errors import InvalidInputError, UnsupportedError
-from indexledger.projections.verification import NONSENSE
+from indexledger.domain.index import hash_chain
+from indexledger.domain.index.hash_chain import FORMAT, Link
+from indexledger.projections.verification.levels import NONSENSE
 
 T = TypeVar("T")
 
@@ -67,7 +67,7 @@ class Package:
                 line = decoder.decode(text)
             except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
                 raise InvalidInputError(f"{self.name}: {path}, line {number} is not an event: {error}.") from None
-            if line.topic not in chain.TOPICS:
+            if line.topic not in hash_chain.TOPICS:
                 raise UnsupportedError(f"{self.name}: {path}, line {number} has the unknown topic {line.topic[:80]!r}.")
             links.append(_with_lookup_key(stream, Link(line.version, line.topic, bytes(line.event), line.hash, None)))
         return links
@@ -110,6 +110,6 @@ def _problems(member: zipfile.ZipInfo) -> Iterator[str]:
 def _with_lookup_key(stream: str, link: Link) -> Link:
     """A link that cannot be decoded is left for the check of the chain to name."""
     try:
-        return link._replace(needed_until=chain.lookup_key(chain.decode(stream, link).data.needed_until))
+        return link._replace(needed_until=hash_chain.lookup_key(hash_chain.decode(stream, link).data.needed_until))
     except NONSENSE:
         return link

@@ -12,13 +12,13 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from indexledger.adapters.exports import manifest as names
 from indexledger.adapters.exports.manifest import Head, Line, Manifest, Member
-from indexledger.adapters.exports.record_files import write_item
+from indexledger.adapters.exports.record_csv import write_item
 from indexledger.adapters.exports.report import report
 from indexledger.adapters.exports.signatures import sign
 from indexledger.adapters.exports.workbook import workbook
-from indexledger.adapters.software import SOFTWARE
-from indexledger.domain.chain import FORMAT, Link
-from indexledger.domain.events import Document
+from indexledger.adapters.version import SOFTWARE
+from indexledger.domain.index.events import Document
+from indexledger.domain.index.hash_chain import FORMAT, Link
 from indexledger.projections.article8.dossier import Dossier
 from indexledger.projections.article8.items import ITEMS
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from indexledger.adapters.charts import chart, dated
-from indexledger.adapters.exports.html import environment
 from indexledger.adapters.exports.manifest import Manifest
-from indexledger.adapters.exports.record_files import Written
-from indexledger.domain.policy import basis_points, shown_bp
+from indexledger.adapters.exports.record_csv import Written
+from indexledger.adapters.rendering.charts import chart, dated
+from indexledger.adapters.rendering.html import environment
+from indexledger.domain.index.correction_policy import basis_points, shown_bp
 from indexledger.domain.tables import Table
 from indexledger.projections.article8.dossier import Dossier
 
@@ -37,7 +37,7 @@ def report(manifest: Manifest, dossier: Dossier, tables: Sequence[Written], *, s
         live_date=index.definition.live_date,
         restated=dated((new.date, new.level) for _, new in revised),
     )
-    page = environment().get_template("report.html")
+    page = environment(__package__).get_template("report.html")
     return page.render(
         manifest=manifest,
         signed=signed,

@@ -7,9 +7,9 @@ from typing import Any
 
 import xlsxwriter
 
-from indexledger.adapters.cells import cell_text, is_number
 from indexledger.adapters.exports.manifest import Manifest
-from indexledger.adapters.exports.record_files import Written
+from indexledger.adapters.exports.record_csv import Written
+from indexledger.adapters.rendering.cells import cell_text, is_number
 from indexledger.domain.tables import Table
 
 _FIRST_EXCEL_DATE = dt.date(1900, 3, 1)

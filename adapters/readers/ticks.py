@@ -7,8 +7,8 @@ import json
 import re
 from collections.abc import Iterator
 
-from indexledger.adapters.readers.headers import ALIASES, word_of
-from indexledger.domain.fact_rules import LARGEST, SMALLEST
+from indexledger.adapters.readers.table.header_aliases import ALIASES, word_of
+from indexledger.domain.facts.validation import LARGEST, SMALLEST
 
 _LONGEST_LINE = 10_000
 _PRICE = re.compile(r"[0-9]{1,19}(?:\.[0-9]{1,25})?(?:[eE][+-]?[0-9]{1,2})?")

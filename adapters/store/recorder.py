@@ -13,9 +13,9 @@ from sqlalchemy.orm import sessionmaker
 
 from indexledger.adapters.store.database import Database
 from indexledger.adapters.store.schema import EVENTS_TABLE, Datastore, events
-from indexledger.domain import chain
-from indexledger.domain.chain import Link
-from indexledger.domain.events import Body, Event
+from indexledger.domain.index import hash_chain
+from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.hash_chain import Link
 
 _stream, _version = events.c.originator_id, events.c.originator_version
 
@@ -47,12 +47,12 @@ class ChainMapper(Mapper[str]):
 
     def to_stored_event(self, domain_event: DomainEventProtocol[str]) -> StoredEvent:
         event = cast(Event[Body], domain_event)
-        return ChainedEvent(event.stream, *chain.encode(event))
+        return ChainedEvent(event.stream, *hash_chain.encode(event))
 
     def to_domain_event(self, stored_event: StoredEvent) -> Event[Body]:
         stored = cast(ChainedEvent, stored_event)
         link = Link(stored.originator_version, stored.topic, stored.state, stored.hash, stored.needed_until)
-        return chain.decode(str(stored.originator_id), link)
+        return hash_chain.decode(str(stored.originator_id), link)
 
 
 class ChainRecorder(SQLAlchemyApplicationRecorder):
@@ -84,7 +84,7 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
         return sorted(self._fetch(_BY_TOPIC, stream=stream, topics=list(topics), after=after, last=last))
 
     def links_needed_from(self, stream: str, since: dt.date, *, last: int) -> list[Link]:
-        return sorted(self._fetch(_BY_DATE, stream=stream, since=chain.lookup_key(since), last=last))
+        return sorted(self._fetch(_BY_DATE, stream=stream, since=hash_chain.lookup_key(since), last=last))
 
     def latest_link(self, stream: str, topic: str, *, last: int) -> list[Link]:
         return self._fetch(_LATEST, stream=stream, topic=topic, last=last)

@@ -4,8 +4,8 @@ from eventsourcing_sqlalchemy.datastore import SQLAlchemyDatastore
 from eventsourcing_sqlalchemy.models import StoredEventRecord  # type: ignore[attr-defined]
 from sqlalchemy import BigInteger, Column, Connection, Index, LargeBinary, MetaData, Table, Text, inspect, select
 
-from indexledger.domain.chain import FORMAT
 from indexledger.domain.errors import StorageError, UnsupportedError
+from indexledger.domain.index.hash_chain import FORMAT
 
 # Byte order on every database, whatever its locale.
 _Name = Text().with_variant(Text(collation="C"), "postgresql")

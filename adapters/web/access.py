@@ -14,7 +14,7 @@ from litestar.exceptions import NotAuthorizedException, PermissionDeniedExceptio
 from litestar.handlers import BaseRouteHandler
 
 from indexledger.adapters.application import users
-from indexledger.adapters.application.app import App
+from indexledger.adapters.application.application import App
 from indexledger.domain.people import ROLES
 
 Call = Request[Any, Any, Any]

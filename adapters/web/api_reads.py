@@ -7,10 +7,13 @@ from litestar import Response, get
 from litestar.params import FromQuery
 from msgspec.structs import asdict
 
-from indexledger.adapters.application import batch, live, proposal_views, published, reading, registers, status
-from indexledger.adapters.application.snapshot import Snapshot
-from indexledger.adapters.cells import plain
-from indexledger.adapters.exports.notices import notice_of
+from indexledger.adapters.application import all_indices
+from indexledger.adapters.application.commands import record_ticks, registers
+from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.application.queries import index_details, proposals, status
+from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.rendering.cells import plain
+from indexledger.adapters.rendering.notices import notice_of
 from indexledger.adapters.web import downloads
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.parameters import (
@@ -29,7 +32,7 @@ from indexledger.adapters.web.parameters import (
     snapshot_of,
 )
 from indexledger.domain.moments import parse_date
-from indexledger.projections.event_log import LogFilter
+from indexledger.projections.reports.event_log import LogFilter
 
 Json = dict[str, Any]
 
@@ -63,14 +66,14 @@ def holdings(
 ) -> Json:
     """The holdings after that day's close and rebalance, or the coming ones pro forma."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, holdings=reading.holdings(snapshot, id, parse_date(date), view, coming=coming))
+    return _answer(snapshot, holdings=index_details.holdings(snapshot, id, parse_date(date), view, coming=coming))
 
 
 @get("/indices/{id:str}/analytics/{date:str}", sync_to_thread=True)
 def analytics(request: Call, id: Id, date: Name, as_of: AsOf = None, view: View = "published") -> Json:
     """A day's figures for each member."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, analytics=reading.analytics(snapshot, id, parse_date(date), view))
+    return _answer(snapshot, analytics=index_details.analytics(snapshot, id, parse_date(date), view))
 
 
 @get("/indices/{id:str}/explain/{date:str}", sync_to_thread=True)
@@ -79,21 +82,21 @@ def explain(
 ) -> Json:
     """A day's level, with its arithmetic and where each input came from."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, **asdict(reading.explain(snapshot, id, parse_date(date), view, revision)))
+    return _answer(snapshot, **asdict(index_details.explain(snapshot, id, parse_date(date), view, revision)))
 
 
 @get("/indices/{id:str}/schedule", sync_to_thread=True)
 def schedule(request: Call, id: Id, as_of: AsOf = None, first: From = None, last: To = None) -> Json:
     """The selection and adjustment days."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, rebalances=reading.schedule(snapshot, id, day(first), day(last)))
+    return _answer(snapshot, rebalances=index_details.schedule(snapshot, id, day(first), day(last)))
 
 
 @get("/indices/{id:str}/definition", sync_to_thread=True)
 def definition(request: Call, id: Id, as_of: AsOf = None, number: Count = None) -> Json:
     """A version of the definition, by default the latest."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, version=reading.definition(snapshot, id, number))
+    return _answer(snapshot, version=index_details.definition(snapshot, id, number))
 
 
 @get("/indices/{id:str}/inputs/{kind:str}", sync_to_thread=True)
@@ -102,21 +105,21 @@ def inputs(
 ) -> Json:
     """The facts in force."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, inputs=reading.inputs(snapshot, id, kind, day(first), day(last), instrument))
+    return _answer(snapshot, inputs=index_details.inputs(snapshot, id, kind, day(first), day(last), instrument))
 
 
 @get("/indices/{id:str}/intraday", sync_to_thread=True)
 def intraday(request: Call, id: Id, as_of: AsOf = None, date: Text = None) -> Json:
     """A day's indicative levels, by default those of the last day that has any."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, levels=live.intraday_levels(snapshot, id, day(date)))
+    return _answer(snapshot, levels=record_ticks.intraday_levels(snapshot, id, day(date)))
 
 
 @get("/indices/{id:str}/diff", sync_to_thread=True)
 def diff(request: Call, id: Id, since: FromQuery[str], as_of: AsOf = None) -> Json:
     """What changed between the moments `since` and `as_of`, and which events changed it."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, **asdict(reading.diff(snapshot_of(request, since, id), snapshot, id)))
+    return _answer(snapshot, **asdict(index_details.diff(snapshot_of(request, since, id), snapshot, id)))
 
 
 @get("/indices/{id:str}/events", sync_to_thread=True)
@@ -135,7 +138,7 @@ def events(
     """The events, oldest first. `next` is the `since` of the next page, or null."""
     snapshot = snapshot_of(request, as_of, id)
     wanted = LogFilter(kind, day(first), day(last), instrument, person)
-    page = reading.log(snapshot, id, wanted, since=since, limit=limit)
+    page = index_details.log(snapshot, id, wanted, since=since, limit=limit)
     return _answer(snapshot, events=page, next=page.records()[-1]["position"] if len(page.rows) >= limit else None)
 
 
@@ -143,7 +146,7 @@ def events(
 def event(request: Call, id: Id, number: Number, as_of: AsOf = None) -> Json:
     """One event, as it is stored."""
     snapshot = snapshot_of(request, as_of, id)
-    found, stored = reading.event(snapshot, id, number)
+    found, stored = index_details.event(snapshot, id, number)
     return {**_answer(snapshot, topic=found.data.topic, hash=found.hash), "event": msgspec.Raw(stored)}
 
 
@@ -158,7 +161,7 @@ def records(request: Call, id: Id, as_of: AsOf = None, register: Text = None) ->
 def verify(request: Call, id: Id, as_of: AsOf = None) -> Json:
     """Check the chain and the procedure, and rebuild every level. `ok` is the result."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, **asdict(batch.verify(ledger_of(request), id, snapshot.position)))
+    return _answer(snapshot, **asdict(all_indices.verify(ledger_of(request), id, snapshot.position)))
 
 
 @get("/indices/{id:str}/export", sync_to_thread=True, media_type="application/zip")
@@ -179,14 +182,14 @@ def publications(request: Call, as_of: AsOf = None, since: Since = 0, limit: Lim
 def corrections(request: Call, as_of: AsOf = None, index: Text = None, status: Text = None) -> Json:
     """The corrections, decisions, amendments and terminations that have been proposed."""
     snapshot = snapshot_of(request, as_of, index)
-    return _answer(snapshot, corrections=proposal_views.list_proposals(snapshot, index, status))
+    return _answer(snapshot, corrections=proposals.list_proposals(snapshot, index, status))
 
 
 @get("/corrections/{name:str}", sync_to_thread=True)
 def correction(request: Call, name: Name, as_of: AsOf = None) -> Json:
     """What a proposal changes, its impact, and the `digest` of that impact."""
     snapshot = snapshot_of(request, as_of)
-    return _answer(snapshot, **asdict(proposal_views.show_proposal(snapshot, name)))
+    return _answer(snapshot, **asdict(proposals.show_proposal(snapshot, name)))
 
 
 @get("/corrections/{name:str}/notice", sync_to_thread=True)

@@ -7,10 +7,12 @@ from litestar.params import JSONBody, MultipartBody
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from indexledger.adapters.application import closing, deciding, importing, proposal_views, proposing
-from indexledger.adapters.application.importing import OnConflict
-from indexledger.adapters.application.proposing import Proposed
-from indexledger.adapters.cells import plain
+from indexledger.adapters.application.commands import approve_or_reject, close_index, import_facts
+from indexledger.adapters.application.commands import propose as proposing
+from indexledger.adapters.application.commands.import_facts import OnConflict
+from indexledger.adapters.application.commands.propose import Proposed
+from indexledger.adapters.application.queries import proposals
+from indexledger.adapters.rendering.cells import plain
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.parameters import Files, Id, Name, day
 
@@ -61,23 +63,27 @@ class Rejection(Struct, forbid_unknown_fields=True):
 @post("/indices/{id:str}/inputs/{kind:str}", sync_to_thread=True, status_code=200, duty="operate")
 def import_files(request: Call, id: Id, kind: Name, data: MultipartBody[Delivery]) -> dict[str, Any]:
     """Record the facts in files, all of them or none. The fields are the flags of `indexledger import`."""
-    options = importing.ImportOptions(data.source or None, data.on_conflict, data.reinstate, data.reason, data.dry_run)
-    return _json(importing.import_readings(ledger_of(request), request.user, id.split(","), data.read(kind), options))
+    options = import_facts.ImportOptions(
+        data.source or None, data.on_conflict, data.reinstate, data.reason, data.dry_run
+    )
+    return _json(
+        import_facts.import_readings(ledger_of(request), request.user, id.split(","), data.read(kind), options)
+    )
 
 
 @post("/indices/{id:str}/close", sync_to_thread=True, status_code=200, duty="operate")
 def close(request: Call, id: Id, data: JSONBody[Close | None] = None) -> dict[str, Any]:
     """Publish every calculation day after the last published one."""
     data = data or Close()
-    options = closing.CloseOptions(day(data.through), data.accept, data.dry_run)
-    return _json(closing.close_index(ledger_of(request), request.user, id, options))
+    options = close_index.CloseOptions(day(data.through), data.accept, data.dry_run)
+    return _json(close_index.close_index(ledger_of(request), request.user, id, options))
 
 
 @post("/indices/{id:str}/corrections", sync_to_thread=True, status_code=200, duty="propose")
 def propose(request: Call, id: Id, data: MultipartBody[Proposal]) -> dict[str, Any]:
     """Propose a correction, and see its impact. Nothing changes until a second person approves it."""
     proposed = data.propose(request, id)
-    view = proposal_views.show_proposal(ledger_of(request).snapshot(proposed.position), proposed.id)
+    view = proposals.show_proposal(ledger_of(request).snapshot(proposed.position), proposed.id)
     return _json(view) | _json(proposed)
 
 
@@ -85,14 +91,16 @@ def propose(request: Call, id: Id, data: MultipartBody[Proposal]) -> dict[str, A
 def approve(request: Call, name: Name, data: JSONBody[Approval | None] = None) -> dict[str, Any]:
     """Approve someone else's proposal. With `digest`, only if the impact is still the one that was shown."""
     data = data or Approval()
-    outcomes: deciding.Outcomes = {None: data.outcome} if isinstance(data.outcome, str) else dict(data.outcome.items())
-    return _json(deciding.approve(ledger_of(request), request.user, name, outcomes, data.reason, data.digest))
+    outcomes: approve_or_reject.Outcomes = (
+        {None: data.outcome} if isinstance(data.outcome, str) else dict(data.outcome.items())
+    )
+    return _json(approve_or_reject.approve(ledger_of(request), request.user, name, outcomes, data.reason, data.digest))
 
 
 @post("/corrections/{name:str}/reject", sync_to_thread=True, status_code=200, duty="decide")
 def reject(request: Call, name: Name, data: JSONBody[Rejection]) -> dict[str, Any]:
     """Reject someone else's proposal."""
-    return _json(deciding.reject(ledger_of(request), request.user, name, data.reason))
+    return _json(approve_or_reject.reject(ledger_of(request), request.user, name, data.reason))
 
 
 def _json(result: Struct) -> dict[str, Any]:

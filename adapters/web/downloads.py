@@ -6,14 +6,14 @@ from urllib.parse import quote
 
 from litestar import Response
 
-from indexledger.adapters.application import exporting
-from indexledger.adapters.application.snapshot import Snapshot
+from indexledger.adapters.application.evidence import export
+from indexledger.adapters.application.ledger_view import Snapshot
 
 
 def package(snapshot: Snapshot, id: str) -> Response[bytes]:
     """Unsigned: the server holds no private key."""
     with tempfile.TemporaryDirectory() as folder:
-        exporting.export(snapshot, id, path := Path(folder, "package.zip"))
+        export.export(snapshot, id, path := Path(folder, "package.zip"))
         return attachment(path.read_bytes(), f"{id}-{snapshot.position}.zip", "application/zip")
 
 

@@ -11,13 +11,13 @@ from litestar.params import FromQuery, PathParameter, QueryParameter
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from indexledger.adapters.application.deliveries import read_files
-from indexledger.adapters.application.snapshot import Snapshot
+from indexledger.adapters.application.commands.deliveries import read_files
+from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.readers.options import ReadOptions, Upload
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.domain.errors import InvalidInputError
+from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.moments import parse_date
-from indexledger.domain.readings import Reading
 
 _LARGEST = 2**53
 

@@ -15,19 +15,13 @@ from litestar.openapi.plugins import JsonRenderPlugin
 from litestar.openapi.spec import Components, SecurityScheme
 from litestar.types import ASGIApp, Message, Receive, Scope, Send
 
-from indexledger.adapters.application.app import App
-from indexledger.adapters.software import VERSION
-from indexledger.adapters.web import (
-    api_reads,
-    api_writes,
-    console_audit,
-    console_corrections,
-    console_indices,
-    console_session,
-)
+from indexledger.adapters.application.application import App
+from indexledger.adapters.version import VERSION
+from indexledger.adapters.web import api_reads, api_writes
 from indexledger.adapters.web.access import Call, Sessions, guard
+from indexledger.adapters.web.console import audit, corrections, indices, session
+from indexledger.adapters.web.console.rendering import Html, Page
 from indexledger.adapters.web.failures import failure
-from indexledger.adapters.web.rendering import Html, Page
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.suggestions import suggestion
 
@@ -44,7 +38,7 @@ _HEADERS = {
 
 
 def create_server(app: App) -> Litestar:
-    pages = [*console_session.ROUTES, *console_indices.ROUTES, *console_corrections.ROUTES, *console_audit.ROUTES]
+    pages = [*session.ROUTES, *indices.ROUTES, *corrections.ROUTES, *audit.ROUTES]
     api = Router("/api", route_handlers=[*api_reads.ROUTES, *api_writes.ROUTES], before_request=_known_parameters)
     document = OpenAPIConfig(
         title="indexledger",

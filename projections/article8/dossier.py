@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import TypeVar, cast
 
-from indexledger.domain.calendars import add_months
-from indexledger.domain.events import Body, Event
-from indexledger.domain.facts import Cell
-from indexledger.domain.index import Index
+from indexledger.domain.facts.kinds import Cell
+from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.events import Body, Event
+from indexledger.domain.market.calendars import add_months
 from indexledger.domain.moments import timestamp
-from indexledger.projections.book import Book
-from indexledger.projections.publications import Publications
+from indexledger.projections.history.fact_history import Book
+from indexledger.projections.history.publications import Publications
 
 B = TypeVar("B", bound=Body)
 Rows = Iterator[tuple[Cell, ...]]

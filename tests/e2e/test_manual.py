@@ -7,8 +7,8 @@ import pytest
 
 from indexledger import Ledger
 from indexledger.adapters.cli.main import COMMANDS
-from indexledger.domain.chain import TOPICS
-from indexledger.domain.events import FactsRecorded
+from indexledger.domain.index.events import FactsRecorded
+from indexledger.domain.index.hash_chain import TOPICS
 from tests.support.ledgers import command_line, raw_sql
 from tests.support.manual import EXAMPLE, PAGES, ROOT, run, shows
 

@@ -9,7 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from indexledger import Ledger, keygen
-from indexledger.domain.chain import FORMAT
+from indexledger.domain.index.hash_chain import FORMAT
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import Clock, command_line, from_generated, hedged_pair, price, upload
 from tests.support.markets import csv_of

@@ -10,8 +10,8 @@ import msgspec
 import indexledger
 from indexledger.adapters.cli.main import build
 from indexledger.adapters.web.server import create_server
-from indexledger.domain.definition_rules import flattened
-from indexledger.domain.facts import KINDS
+from indexledger.domain.facts.kinds import KINDS
+from indexledger.domain.index.definition_validation import flattened
 from tests.formats.test_released_formats import FOLDERS, unpacked
 from tests.support.ledgers import command_line
 from tests.support.markets import define

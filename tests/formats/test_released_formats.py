@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from indexledger import Ledger, verify_package
-from indexledger.domain.chain import FORMAT, TOPICS
-from indexledger.domain.methods.table import MODULES
+from indexledger.domain.index.hash_chain import FORMAT, TOPICS
+from indexledger.domain.methods.registry import MODULES
 from tests.support.ledgers import command_line, upload
 
 FOLDERS = [Path(__file__).parent / str(number) for number in range(1, FORMAT + 1)]

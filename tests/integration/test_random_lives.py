@@ -8,7 +8,7 @@ from collections import Counter
 import pytest
 
 from indexledger import InvalidInputError, Ledger, NotFoundError, RefusedError, verify_package
-from indexledger.adapters.definition_sources import parse_assignments
+from indexledger.adapters.readers.definition_overrides import parse_assignments
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import from_generated, upload
 

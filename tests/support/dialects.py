@@ -13,7 +13,7 @@ import pandas as pd
 import xlwt
 
 from indexledger.adapters.readers.options import ReadOptions, Upload
-from indexledger.adapters.readers.reading import read
+from indexledger.adapters.readers.read_file import read
 
 _TEXT_COLUMNS = ("instrument", "name", "other")
 _GERMAN = {"date": "Datum", "price": "Kurs", "weight": "Gewicht", "currency": "Währung", "amount": "Betrag"}

@@ -10,7 +10,7 @@ import textwrap
 from dataclasses import dataclass
 
 from indexledger.adapters.cli.main import run
-from indexledger.adapters.definition_sources import parse_assignments
+from indexledger.adapters.readers.definition_overrides import parse_assignments
 from indexledger.adapters.readers.options import Upload
 
 MEMBERS = """

@@ -10,14 +10,14 @@ from pathlib import Path
 import msgspec
 import pytest
 
-from indexledger.adapters.calendar_sources import read_calendar
-from indexledger.adapters.definition_sources import parse_assignments, template_table, with_settings
-from indexledger.domain.calculation import calculate, calendars_of
-from indexledger.domain.definition_rules import parse_definition
-from indexledger.domain.definitions import DefinitionVersion
-from indexledger.domain.facts import KINDS
-from indexledger.domain.market import Market
-from indexledger.domain.resumption import carried_facts
+from indexledger.adapters.readers.calendar_libraries import read_calendar
+from indexledger.adapters.readers.definition_overrides import parse_assignments, template_table, with_settings
+from indexledger.domain.engine.calculate import calculate, calendars_of
+from indexledger.domain.engine.checkpoint_facts import carried_facts
+from indexledger.domain.facts.kinds import KINDS
+from indexledger.domain.index.definition import DefinitionVersion
+from indexledger.domain.index.definition_validation import parse_definition
+from indexledger.domain.market.facts_in_force import Market
 
 SHARED = Path(__file__).resolve().parents[3] / "shared"
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="the reference cases are not beside the project")

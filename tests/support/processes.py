@@ -10,7 +10,9 @@ from sqlalchemy import Engine, event
 from tests.support.ledgers import command_line
 
 context = multiprocessing.get_context("forkserver")
-context.set_forkserver_preload([__name__, "indexledger._ledger", "indexledger.adapters.cli.corrections", "psycopg"])
+context.set_forkserver_preload(
+    [__name__, "indexledger._ledger", "indexledger.adapters.cli.commands.corrections", "psycopg"]
+)
 
 
 def start(function, *arguments):

@@ -1,7 +1,7 @@
 import pytest
 
 from indexledger import StoppedError
-from indexledger.domain.rounding import published_level
+from indexledger.domain.engine.rounding import published_level
 from tests.support.markets import Scenario, day, define
 
 

@@ -3,7 +3,7 @@ from decimal import Decimal
 import pytest
 
 from indexledger import InvalidInputError, StoppedError
-from indexledger.domain.facts import Underlying
+from indexledger.domain.facts.kinds import Underlying
 from tests.support.generators import history
 from tests.support.markets import Scenario, define
 

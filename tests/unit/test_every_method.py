@@ -8,9 +8,9 @@ from decimal import Decimal
 
 import pytest
 
-from indexledger.domain.calculation import calculate
-from indexledger.domain.facts import Action, Cpi, Fx, Price, Rate
-from indexledger.domain.methods.table import MODULES
+from indexledger.domain.engine.calculate import calculate
+from indexledger.domain.facts.kinds import Action, Cpi, Fx, Price, Rate
+from indexledger.domain.methods.registry import MODULES
 from tests.support.generators import GENERATORS, history
 from tests.support.markets import Scenario
 

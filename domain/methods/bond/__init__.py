@@ -1,10 +1,10 @@
 """A basket of bonds, weighted by market value and selected by rules each month: total return."""
 
+from indexledger.domain.engine.method_contract import Method
 from indexledger.domain.methods.bond.basket import BondState
-from indexledger.domain.methods.bond.calculation import calculate
+from indexledger.domain.methods.bond.run import calculate
 from indexledger.domain.methods.bond.schedule import rebalances
 from indexledger.domain.methods.bond.settings import BondSettings
-from indexledger.domain.methods.contract import Method
 
 METHOD = Method(
     settings=BondSettings,

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from msgspec import Struct
 
-from indexledger.domain.facts import Action
-from indexledger.domain.methods.bond.day_counts import Flags, Floats, Ints
+from indexledger.domain.facts.kinds import Action
+from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Floats, Ints
 
 
 class Base(Struct, frozen=True):

@@ -4,14 +4,14 @@ import datetime as dt
 
 import numpy as np
 
-from indexledger.domain.calendars import ONE_DAY
+from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.errors import stopped
-from indexledger.domain.methods.bond.actions import DISTRESS, REDEMPTIONS
-from indexledger.domain.methods.bond.context import Context
-from indexledger.domain.methods.bond.day_counts import Flags, Floats
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.fx import move_limit, require_fresh
+from indexledger.domain.methods.bond.inputs import Context
+from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Floats
+from indexledger.domain.methods.bond.instrument.redemptions import DISTRESS, REDEMPTIONS
 from indexledger.domain.methods.bond.valuation import Valuation
-from indexledger.domain.methods.exchange_rates import move_limit, require_fresh
-from indexledger.domain.notes import Breach, Note
 
 
 def fallbacks(context: Context, valuation: Valuation) -> list[Note]:

@@ -2,11 +2,11 @@
 
 import datetime as dt
 
-from indexledger.domain.calendars import add_months
-from indexledger.domain.definitions import Definition
-from indexledger.domain.market import Market
+from indexledger.domain.engine.method_contract import Rebalance
+from indexledger.domain.index.definition import Definition
+from indexledger.domain.market.calendars import add_months
+from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.methods.bond.settings import BondSettings
-from indexledger.domain.methods.contract import Rebalance
 
 
 def rebalances(

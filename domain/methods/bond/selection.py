@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from indexledger.domain.calendars import add_months
-from indexledger.domain.facts import Instrument
-from indexledger.domain.methods.bond.context import Context
-from indexledger.domain.methods.bond.day_counts import Flags, Ints
+from indexledger.domain.facts.kinds import Instrument
+from indexledger.domain.market.calendars import add_months
+from indexledger.domain.methods.bond.inputs import Context
+from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Ints
 from indexledger.domain.methods.bond.settings import Eligibility
 
 Rule = tuple[Flags, Callable[[int], str]]

@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
-from indexledger.domain.definitions import Currency, MethodSettings, Settings
-from indexledger.domain.vocabulary import CouponType, IssuerType, Offering, SecurityType
+from indexledger.domain.facts.vocabulary import CouponType, IssuerType, Offering, SecurityType
+from indexledger.domain.index.definition import Currency, MethodSettings, Settings
 
 Country = Annotated[str, Meta(pattern=r"^[A-Z]{2}\Z")]
 

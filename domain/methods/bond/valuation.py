@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.domain.calendars import ONE_DAY
+from indexledger.domain.engine.numerics import ordered_sum
 from indexledger.domain.errors import stopped
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.fx import Conversion, conversion
 from indexledger.domain.methods.bond.basket import Basket
-from indexledger.domain.methods.bond.context import Context
-from indexledger.domain.methods.bond.coupons import Coupons, Schedules, accrue
-from indexledger.domain.methods.bond.day_counts import Flags, Floats, Ints
-from indexledger.domain.methods.exchange_rates import Conversion, conversion
-from indexledger.domain.numerics import ordered_sum
+from indexledger.domain.methods.bond.inputs import Context
+from indexledger.domain.methods.bond.instrument.coupons import Coupons, Schedules, accrue
+from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Floats, Ints
 
 
 class Payment(NamedTuple):

@@ -4,15 +4,15 @@ import datetime as dt
 
 import numpy as np
 
-from indexledger.domain.facts import Cell, Price
-from indexledger.domain.methods.bond.close import Close
-from indexledger.domain.methods.bond.context import Context
-from indexledger.domain.methods.bond.rebalancing import Purchase
+from indexledger.domain.engine.inputs_used import Uses
+from indexledger.domain.engine.method_contract import Workings
+from indexledger.domain.engine.number_format import figure, term
+from indexledger.domain.facts.kinds import Cell, Price
+from indexledger.domain.methods.bond.day_close import Close
+from indexledger.domain.methods.bond.inputs import Context
+from indexledger.domain.methods.bond.rebalance import Purchase
 from indexledger.domain.methods.bond.selection import Selection
 from indexledger.domain.methods.bond.valuation import Valuation
-from indexledger.domain.methods.contract import Workings
-from indexledger.domain.methods.figures import figure, term
-from indexledger.domain.methods.uses import Uses
 from indexledger.domain.tables import Table
 
 _HELD = ("instrument", "nominal", "bid", "bid_date", "accrued", "ratio", "cash", "currency", "fx", "value")

@@ -1,9 +1,9 @@
 """A basket of shares: level = sum of shares x price x fx, less a decrement, kept whole through corporate actions."""
 
-from indexledger.domain.methods.contract import Method
+from indexledger.domain.engine.method_contract import Method
 from indexledger.domain.methods.equity.basket import EquityState
-from indexledger.domain.methods.equity.calculation import calculate
 from indexledger.domain.methods.equity.intraday import pricer
+from indexledger.domain.methods.equity.run import calculate
 from indexledger.domain.methods.equity.schedule import rebalances
 from indexledger.domain.methods.equity.settings import EquitySettings, calendars, check
 

@@ -10,8 +10,8 @@ import numpy as np
 from msgspec import Struct
 from numpy.typing import NDArray
 
-from indexledger.domain.facts import Action
-from indexledger.domain.methods.equity.actions import EXITS
+from indexledger.domain.facts.kinds import Action
+from indexledger.domain.methods.equity.corporate_actions import EXITS
 
 Floats = NDArray[np.float64]
 Ordinals = NDArray[np.int32]

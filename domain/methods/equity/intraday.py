@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 
-from indexledger.domain.methods.contract import Pricer, Task
+from indexledger.domain.engine.method_contract import Pricer, Task
+from indexledger.domain.engine.numerics import ordered_sum
+from indexledger.domain.market.fx import factor
 from indexledger.domain.methods.equity.basket import Basket, EquityState
-from indexledger.domain.methods.equity.context import Context, last_rates
-from indexledger.domain.methods.equity.guards import is_exempt
+from indexledger.domain.methods.equity.pricing.guards import is_exempt
+from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
+from indexledger.domain.methods.equity.pricing.price_grid import next_stretch
+from indexledger.domain.methods.equity.pricing.valuation import value
 from indexledger.domain.methods.equity.settings import EquitySettings
-from indexledger.domain.methods.equity.stretch import next_stretch
-from indexledger.domain.methods.equity.valuation import value
-from indexledger.domain.methods.exchange_rates import factor
-from indexledger.domain.numerics import ordered_sum
 
 
 def pricer(task: Task[EquitySettings, EquityState], state: EquityState) -> Pricer:

@@ -4,11 +4,11 @@ import datetime as dt
 from collections.abc import Iterator
 from typing import get_args
 
-from indexledger.domain.calendars import ONE_DAY
-from indexledger.domain.definitions import Definition
-from indexledger.domain.facts import Members
-from indexledger.domain.market import Market
-from indexledger.domain.methods.contract import Rebalance
+from indexledger.domain.engine.method_contract import Rebalance
+from indexledger.domain.facts.kinds import Members
+from indexledger.domain.index.definition import Definition
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.methods.equity.settings import EquitySettings, Schedule, Weekday
 
 # How far closed days can push a rebalance past the date that the rule names.

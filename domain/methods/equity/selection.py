@@ -4,10 +4,10 @@ import datetime as dt
 import math
 from dataclasses import dataclass
 
-from indexledger.domain.calendars import ONE_DAY
 from indexledger.domain.errors import stopped
-from indexledger.domain.facts import Action, Members
-from indexledger.domain.methods.equity.context import Context
+from indexledger.domain.facts.kinds import Action, Members
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.equity.pricing.inputs import Context
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, field
 
-from indexledger.domain.definitions import Definition, MethodSettings, Settings
-from indexledger.domain.methods.day_basis import DayCount
+from indexledger.domain.index.definition import Definition, MethodSettings, Settings
+from indexledger.domain.market.day_counts import DayCount
 
 Weekday = Literal["Monday", "Tuesday", "Wednesday", "Thursday", "Friday"]
 

@@ -3,7 +3,7 @@
 import pytest
 
 from indexledger import StoppedError
-from indexledger.domain.calculation import schedule
+from indexledger.domain.engine.calculate import schedule
 from tests.support.markets import Scenario, csv_of, day, define, weekdays
 
 PLAIN = {

@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
-from indexledger.domain.calendars import add_months
-from indexledger.domain.facts import Instrument
-from indexledger.domain.methods.bond.analytics import cash_flows, figures
-from indexledger.domain.methods.bond.coupons import Schedules, accrue
+from indexledger.domain.facts.kinds import Instrument
+from indexledger.domain.market.calendars import add_months
+from indexledger.domain.methods.bond.instrument.coupons import Schedules, accrue
+from indexledger.domain.methods.bond.instrument.yields import cash_flows, figures
 from tests.support.generated_bonds import DAY_COUNTS
 from tests.support.markets import day
 from tests.unit.bond.quantlib import ql_bond, ql_date

@@ -6,8 +6,8 @@ from functools import cache
 
 import pytest
 
-from indexledger.domain.calendars import add_months, month_end
-from indexledger.domain.facts import Action, Cpi, Fx, Instrument
+from indexledger.domain.facts.kinds import Action, Cpi, Fx, Instrument
+from indexledger.domain.market.calendars import add_months, month_end
 from tests.support.generators import history
 
 FIVE = Decimal("0.00001")

@@ -8,8 +8,8 @@ from decimal import Decimal
 import pytest
 from msgspec import structs
 
-from indexledger.domain.calculation import calculate, schedule
-from indexledger.domain.facts import Action, Members
+from indexledger.domain.engine.calculate import calculate, schedule
+from indexledger.domain.facts.kinds import Action, Members
 from tests.support.generators import history
 from tests.support.markets import Scenario
 from tests.unit.equity.transcription import Transcription

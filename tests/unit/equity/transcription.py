@@ -8,7 +8,7 @@ import datetime as dt
 from collections import defaultdict
 from decimal import Decimal
 
-from indexledger.domain.calculation import schedule
+from indexledger.domain.engine.calculate import schedule
 
 EXITS = ("merger", "takeover", "delisting", "nationalisation")
 ORDER = ("dividend", "special_dividend", "rights", "spin_off", "split", "capital_reduction", "par_value", *EXITS)

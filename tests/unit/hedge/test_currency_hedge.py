@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from indexledger import StoppedError
-from indexledger.domain.calculation import schedule
-from indexledger.domain.facts import Decision, Fx, Underlying, Weights
+from indexledger.domain.engine.calculate import schedule
+from indexledger.domain.facts.kinds import Decision, Fx, Underlying, Weights
 from tests.support.generators import history
 from tests.support.markets import Scenario, csv_of, day, define, weekdays
 

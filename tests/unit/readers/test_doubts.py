@@ -9,7 +9,7 @@ import pytest
 
 from indexledger import InvalidInputError, ReadOptions
 from indexledger.adapters.readers import limits
-from indexledger.adapters.readers.reading import read
+from indexledger.adapters.readers.read_file import read
 from tests.support.dialects import facts, in_format, reading, typed
 from tests.support.markets import csv_of, weekdays
 from tests.support.samples import SAMPLES

@@ -7,9 +7,9 @@ from decimal import Decimal
 import pytest
 
 from indexledger import InvalidInputError, template
-from indexledger.adapters.readers.definitions import read_definition
+from indexledger.adapters.readers.definition_toml import read_definition
 from indexledger.adapters.readers.options import Upload
-from indexledger.domain.facts import INPUT_KINDS, Price
+from indexledger.domain.facts.kinds import INPUT_KINDS, Price
 from tests.support.dialects import facts, in_format, in_random_dialect, typed
 from tests.support.markets import facts_of
 from tests.support.samples import SAMPLES

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from indexledger import InvalidInputError, ReadOptions, StoppedError
-from indexledger.adapters.readers.reading import read
-from indexledger.domain.facts import Price
+from indexledger.adapters.readers.read_file import read
+from indexledger.domain.facts.kinds import Price
 from tests.support.ledgers import upload
 from tests.support.markets import SHARED, needs_shared
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from indexledger import InvalidInputError, StoppedError
-from indexledger.domain.facts import Rate
+from indexledger.domain.facts.kinds import Rate
 from tests.support.generators import history
 from tests.support.markets import Scenario, csv_of, define, weekdays
 

@@ -1,0 +1,51 @@
+"""Between the application's values and a Python caller's."""
+
+import datetime as dt
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Any
+
+import pandas as pd
+
+from indexledger.adapters.application.commands.deliveries import read_files
+from indexledger.adapters.application.commands.propose import Draft
+from indexledger.adapters.files import PathLike, read_document
+from indexledger.adapters.readers.options import ReadOptions
+from indexledger.adapters.readers.read_file import Source
+from indexledger.domain.facts.parsed_file import Reading
+from indexledger.domain.moments import parse_date
+from indexledger.domain.tables import Table
+
+Day = str | dt.date
+_DATE_COLUMNS = ("date", "ex_date", "selection_day", "adjustment_day")
+
+
+def frame(table: Table, position: int, index: str | None = None, *, exact: bool = False) -> pd.DataFrame:
+    """Dates become timestamps, and decimals floats unless `exact`. `attrs["position"]` is the position read."""
+    columns: dict[str, Any] = {}
+    for number, name in enumerate(table.columns):
+        cells = [row[number] for row in table.rows]
+        kinds = {type(cell) for cell in cells} - {type(None)}
+        if kinds == {dt.date} or (not kinds and name in _DATE_COLUMNS):
+            columns[name] = pd.Series(cells, dtype="datetime64[us]")
+        elif Decimal in kinds and kinds <= {Decimal, float, int} and not exact:
+            columns[name] = pd.Series(cells, dtype=float)
+        else:
+            columns[name] = pd.Series(cells, dtype=None if cells else object)
+    result = pd.DataFrame(columns) if index is None else pd.DataFrame(columns).set_index(index)
+    result.attrs["position"] = position
+    return result
+
+
+def optional_date(day: Day | None) -> dt.date | None:
+    return None if day is None else parse_date(day)
+
+
+def readings(
+    kind: str, sources: Sequence[Source], options: ReadOptions | None, *, withdrawal: bool = False
+) -> list[Reading]:
+    return read_files(sources, kind, options or ReadOptions(), withdrawal=withdrawal)
+
+
+def draft(reason: str, documents: Sequence[PathLike]) -> Draft:
+    return Draft(reason, list(map(read_document, documents)))

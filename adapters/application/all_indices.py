@@ -1,0 +1,86 @@
+"""Closing and verifying many indices: one task for each, so that one failure stops no other."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+from typing import Self
+from uuid import UUID, uuid4
+
+from msgspec import Struct
+
+from indexledger.adapters.application.application import App
+from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
+from indexledger.adapters.application.evidence.verify import streams_to_verify, verify_stream
+from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.application.workers import HERE, Failure, Workers, running
+from indexledger.domain.errors import CheckFailedError
+from indexledger.domain.moments import AsOf
+from indexledger.domain.people import Actor
+from indexledger.projections.verification.verdicts import Verdict, Verification
+
+Progress = Callable[[int, int], None]
+"""Told how many tasks are done, and how many there are."""
+
+
+class ClosedAll(Struct, frozen=True):
+    closed: list[Closed]
+    failed: list[Failure]
+    position: int
+
+    def checked(self) -> Self:
+        if self.failed:
+            lines = [" ".join([f"{one.index}: {one.message}", *one.problems]) for one in self.failed]
+            raise CheckFailedError(f"{len(lines):,} of {len(lines) + len(self.closed):,} indices did not close.", lines)
+        return self
+
+
+def close_all(
+    app: App, by: Actor, options: CloseOptions, *, workers: Workers = HERE, progress: Progress = lambda *_: None
+) -> ClosedAll:
+    """Underlying indices first."""
+    generations = app.snapshot().generations()
+    ids = [id for generation in generations for id in generation]
+    results: dict[str, Closed | Failure] = {}
+    with running(app, workers) as run:
+        for generation in generations:
+            for id, result in run(partial(_close, by, options), generation):
+                results[id] = result
+                progress(len(results), len(ids))
+    closed = [result for id in ids if isinstance(result := results[id], Closed)]
+    failed = [result for id in ids if isinstance(result := results[id], Failure)]
+    return ClosedAll(closed, failed, max((one.position for one in closed), default=app.snapshot().position))
+
+
+def verify(
+    app: App,
+    id: str | None = None,
+    as_of: AsOf = None,
+    *,
+    workers: Workers = HERE,
+    progress: Progress = lambda *_: None,
+) -> Verification:
+    """One index, or the whole ledger."""
+    snapshot = app.snapshot(as_of, id)
+    streams = streams_to_verify(snapshot, id)
+    verdicts: dict[str, Verdict] = {}
+    with running(app, workers) as run:
+        for stream, result in run(partial(_verify, snapshot.position, uuid4()), streams):
+            is_failure = isinstance(result, Failure)
+            verdicts[stream] = (
+                Verdict(stream, "failed", 0, 0, [f"{stream}: {result.message}"], "") if is_failure else result
+            )
+            progress(len(verdicts), len(streams))
+    return Verification.of([verdicts[stream] for stream in streams], snapshot.position)
+
+
+def _close(by: Actor, options: CloseOptions, app: App, id: str) -> Closed:
+    return close_index(app, by, id, options)
+
+
+def _verify(position: int, run: UUID, app: App, stream: str) -> Verdict:
+    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream, _checked_in(run))
+
+
+@lru_cache(maxsize=1)
+def _checked_in(_: UUID) -> set[str]:
+    """The documents that this process has checked during one run. No later run trusts them."""
+    return set()

@@ -1,0 +1,116 @@
+"""Publishing an index's next levels."""
+
+import datetime as dt
+from dataclasses import dataclass, replace
+
+from msgspec import Struct
+
+from indexledger.adapters.application.application import App
+from indexledger.adapters.application.checkpoints import Resumed, SavedState, resume
+from indexledger.adapters.application.commands.copy_underlying import record_copies, source_of
+from indexledger.adapters.application.commands.create_index import extend_calendars
+from indexledger.adapters.application.unit_of_work import Command
+from indexledger.adapters.version import SOFTWARE
+from indexledger.domain.engine.calculate import Calculation
+from indexledger.domain.engine.notes import Breach, Note
+from indexledger.domain.errors import StoppedError
+from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.close_rules import ClosePlan, plan_close, require_accepted, underlying_limit
+from indexledger.domain.index.events import MoveAccepted
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.people import Actor, checked_text
+from indexledger.domain.tables import Table
+from indexledger.projections.history.underlying_source import SourceIndex
+
+
+@dataclass(frozen=True)
+class CloseOptions:
+    through: dt.date | None = None
+    accept: str | None = None
+    """Why the suspect moves that would stop this close are right."""
+    dry_run: bool = False
+
+
+class Closed(Struct, frozen=True):
+    index: str
+    levels: Table
+    notes: list[Note]
+    accepted: list[Breach]
+    waiting: list[Note]
+    """Why later days stay open."""
+    last_published: dt.date | None
+    position: int
+
+
+class Closing:
+    """An index made ready to calculate its next days, with its underlying's new levels in sight."""
+
+    def __init__(self, command: Command, index: Index) -> None:
+        extend_calendars(command, index)
+        self.command, self.index = command, index
+        self.source: SourceIndex | None = source_of(command, index, index.last_published or dt.date.min)
+        self.first = index.last_published + ONE_DAY if index.last_published else index.definition.start_date
+        self.resumed: Resumed = resume(command, index)
+        if self.source is not None:
+            market = self.resumed.market.with_facts(self.source.levels(self.first, dt.date.max))
+            self.resumed = replace(self.resumed, market=market)
+
+    def calculate(self, through: dt.date) -> Calculation:
+        if self.source is None:
+            return self.resumed.calculate(through)
+        self.source.weights_given.clear()
+        return self.resumed.calculate(through, self.source.weights)
+
+    def plan(self, through: dt.date | None) -> ClosePlan:
+        today = self.command.today(self.index)
+        if self.source is not None and (through is None or through <= today):
+            source = self.command.index(self.source.id)
+            market = self.command.book(source, dt.date.max).market()
+            limit = underlying_limit(self.index, source, market, through)
+            if limit < self.index.definition.start_date:
+                return ClosePlan()
+            through = through and limit
+        return plan_close(self.index, self.resumed.market, self.calculate, today, through)
+
+    def publish(self, calculation: Calculation, accept: str | None) -> None:
+        command, index, market = self.command, self.index, self.resumed.market
+        if self.source is not None:
+            weights = [w for w in self.source.weights_given.values() if market.all(type(w)).on(w.date) != w]
+            record_copies(command, index, self.source, self.source.levels(self.first, max(calculation.levels)))
+            record_copies(command, index, self.source, weights)
+            market = market.with_facts(weights)
+        for breach in calculation.breaches:
+            index.append(command.by, MoveAccepted(breach, checked_text(accept)))
+        index.publish(command.by, calculation.levels, calculation.notes, SOFTWARE)
+        if calculation.checkpoint is not None:
+            command.states[index.id] = SavedState.of(index, market, calculation.checkpoint)
+
+
+def close_index(app: App, by: Actor, id: str, options: CloseOptions) -> Closed:
+    if options.accept is not None:
+        checked_text(options.accept)
+
+    def decide(command: Command) -> tuple[Index, ClosePlan]:
+        closing = Closing(command, command.index(id))
+        try:
+            plan = closing.plan(options.through)
+        except StoppedError as error:
+            raise _explained(closing, error) from None
+        require_accepted(closing.index, plan.calculation.breaches, options.accept)
+        if plan.calculation.levels:
+            closing.publish(plan.calculation, options.accept)
+        return closing.index, plan
+
+    (index, plan), position = app.execute(by, decide, dry_run=options.dry_run)
+    rows = [(day, level, unrounded) for day, (level, unrounded) in index.rounded(plan.calculation.levels).items()]
+    levels = Table(("date", "level", "unrounded"), rows)
+    done = plan.calculation
+    return Closed(id, levels, done.notes, done.breaches, plan.waiting, index.last_published, position)
+
+
+def _explained(closing: Closing, error: StoppedError) -> StoppedError:
+    if error.day is None:
+        return error
+    earlier = f" --through {error.day - ONE_DAY} publishes the days before it." if error.day > closing.first else ""
+    message = f"The close of {closing.index.id} stops at {error.day}, and nothing is published.{earlier}"
+    return StoppedError(message, error.problems, day=error.day)

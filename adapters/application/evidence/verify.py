@@ -1,0 +1,80 @@
+"""Verifying a ledger's streams. Nothing here trusts saved state."""
+
+import gc
+from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+
+from msgspec.structs import replace
+
+from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.store import commit_log, documents
+from indexledger.domain.index import hash_chain
+from indexledger.domain.index.events import DocumentErased
+from indexledger.domain.index.hash_chain import Link
+from indexledger.domain.index.intraday_session import index_of
+from indexledger.projections.verification.verdicts import Verdict, verdict_on
+
+
+def streams_to_verify(snapshot: Snapshot, id: str | None) -> list[str]:
+    """Those in the events as well as those in the commit log, so that neither can hide one."""
+    with snapshot.database.reading() as connection:
+        logged = commit_log.streams(connection, position=snapshot.position)
+        stored = snapshot.recorder.streams() if id is None or id not in logged else []
+        unlogged = set(stored) - set(commit_log.streams(connection)) if stored else set()
+    streams = sorted({*logged, *unlogged})
+    if id is not None and id not in streams:
+        raise snapshot.unknown_index(id)
+    return [stream for stream in streams if id in (None, index_of(stream))]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A stream is many objects with no cycles, which the collector would scan again and again as they are made."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@_collector_paused()
+def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = None) -> Verdict:
+    """`checked` gathers the documents found intact, so that one run unpacks a file once however many indices it fed."""
+    found = set() if checked is None else checked
+    # The log is read last, so it covers every link that was read, even while others write.
+    links = snapshot.recorder.links(stream)
+    with snapshot.database.reading() as connection:
+        log = commit_log.of_stream(connection, stream)
+    later = [commit for commit in log if commit.position > snapshot.position]
+    if later:
+        log = log[: -len(later)]
+        links = [link for link in links if not (log[-1].version if log else 0) < link.version <= later[-1].version]
+
+    def intact(hashes: Collection[str]) -> set[str]:
+        with snapshot.database.reading() as connection:
+            found.update(digest for digest, _ in documents.fetch(connection, set(hashes) - found))
+        return found if found.issuperset(hashes) else found | erased_since(snapshot, stream)
+
+    # Unpacking and hashing release the interpreter's lock, so the documents are checked beside the replay.
+    with ThreadPoolExecutor(1) as pool:
+
+        def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
+            return pool.submit(intact, hashes).result
+
+        verdict = verdict_on(stream, links, log, snapshot.events, start)
+    if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, links):
+        problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
+        return replace(verdict, status="failed", problems=[problem])
+    return verdict
+
+
+def erased_since(snapshot: Snapshot, stream: str) -> set[str]:
+    """An erasure is the one later event that an earlier position has to know of."""
+    links: list[Link] = snapshot.recorder.links_of_topics(
+        stream, [DocumentErased.TOPIC], after=snapshot.version(stream), last=commit_log.NEWEST
+    )
+    bodies = (hash_chain.decode(stream, link).data for link in links)
+    return {body.sha256 for body in bodies if isinstance(body, DocumentErased)}

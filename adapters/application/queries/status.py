@@ -1,0 +1,119 @@
+"""Each index at a glance: its last close, what is missing, and what waits for whom."""
+
+import datetime as dt
+from decimal import Decimal
+
+from msgspec import Struct
+from msgspec.structs import astuple
+
+from indexledger.adapters.application.commands.close_index import Closing
+from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.application.unit_of_work import Command
+from indexledger.domain.engine.calculate import method_of
+from indexledger.domain.engine.notes import Note
+from indexledger.domain.errors import LedgerError, StoppedError
+from indexledger.domain.index.aggregate import Index
+from indexledger.domain.tables import Table
+from indexledger.projections.reports.wording import counted, some
+
+# Long enough to hold two levels across a run of disrupted days.
+_RECENT = dt.timedelta(days=45)
+
+
+class IndexStatus(Struct, frozen=True):
+    index: str
+    name: str
+    currency: str
+    last_close: dt.date | None
+    level: Decimal | None
+    change_percent: float | None
+    terminated_on: dt.date | None
+    missing: list[str]
+    """What stands between the index and its next close."""
+    waiting: list[str]
+    """What someone has to do."""
+
+
+def status(snapshot: Snapshot, id: str | None = None) -> list[IndexStatus]:
+    return [_status(Command(snapshot), one) for one in (snapshot.catalogue if id is None else [id])]
+
+
+def status_table(found: list[IndexStatus]) -> Table:
+    rows = [(*astuple(one)[:-2], " ".join(one.missing), " ".join(one.waiting)) for one in found]
+    return Table(IndexStatus.__struct_fields__, rows)
+
+
+def _status(command: Command, id: str) -> IndexStatus:
+    index = command.index(id)
+    since = (index.last_published or dt.date.max) - _RECENT
+    recent = [r for r in command.publications(index, since).current() if r.date >= since][-2:]
+    before, last = [r.unrounded for r in recent] if len(recent) == 2 else (None, None)
+    missing, ready = _next_close(command, index)
+    definition = index.definition
+    return IndexStatus(
+        id,
+        definition.name,
+        definition.currency,
+        last_close=recent[-1].date if recent else None,
+        level=recent[-1].level if recent else None,
+        change_percent=round((last / before - 1) * 100, 4) if last and before else None,
+        terminated_on=index.terminated_on,
+        missing=missing,
+        waiting=[*ready, *_due(index, command.today(index))],
+    )
+
+
+def _next_close(command: Command, index: Index) -> tuple[list[str], list[str]]:
+    """What a close would lack, and what it would publish. Nothing is committed."""
+    if index.terminated_on is not None and index.has_published(index.terminated_on):
+        return [], []
+    try:
+        closing = Closing(command, index)
+        plan = closing.plan(None)
+        if breaches := plan.calculation.breaches:
+            return [f"The close stops at {breach.date}: {breach.text}" for breach in breaches], []
+        if days := list(plan.calculation.levels):
+            ready = f"An operator can close {counted(len(days), 'day')}, through {days[-1]}."
+            return [*gaps(plan.waiting), *_warnings(plan.calculation.notes, days[-1])], [ready]
+        last = command.publications(index, index.last_published or dt.date.max).events[-1:]
+        notes = [note for event in last for note in event.data.notes]
+        return [*(gaps(plan.waiting) or _not_arrived(closing)), *_warnings(notes, index.last_published)], []
+    except StoppedError as error:
+        return [f"The close stops at {error.day}: {problem}" for problem in error.problems] or [error.message], []
+    except LedgerError as error:
+        return [error.message], []
+
+
+def _not_arrived(closing: Closing) -> list[str]:
+    index, market = closing.index, closing.resumed.market
+    today = min(closing.command.today(index), index.terminated_on or dt.date.max)
+    days = market.calendar(index.version_on(closing.first).definition.calendar).between(closing.first, today)
+    if not days:
+        return []
+    what = f"level of {closing.source.id}" if closing.source else method_of(index.definition)[0].inputs[0]
+    since = f"or the {counted(len(days) - 1, 'calculation day')} since" if len(days) > 1 else "yet"
+    return [f"No {what} for {days[0]} {since}."]
+
+
+def gaps(notes: list[Note]) -> list[str]:
+    """What the first day that stays open is waiting for."""
+    first = [note for note in notes if note.date == notes[0].date]
+    if first and all(note.subject for note in first) and (len(first) > 1 or first[0].type == "fallback"):
+        return [f"{first[0].date} waits for {some([note.subject for note in first])}."]
+    return [f"{note.date}: {note.text}." for note in first]
+
+
+def _warnings(notes: list[Note], day: dt.date | None) -> list[str]:
+    return [f"{note.text}." for note in notes if note.type == "warning" and note.date == day]
+
+
+def _due(index: Index, today: dt.date) -> list[str]:
+    due = [
+        f"{id} ({proposal.proposed.data.type}) waits for someone other than {proposal.proposed.by.name} to approve it."
+        for id, proposal in index.proposals.items()
+        if proposal.status == "open"
+    ]
+    due += [f"Complaint {id} of {index.records[id].data.date} waits for its outcome." for id in index.open_complaints()]
+    if index.terminated_on is None and index.review_due() < today:
+        due.append(f"The yearly methodology review was due on {index.review_due()}.")
+    return due

@@ -1,0 +1,98 @@
+"""One attempt at a command: what it has read, and what it wants to record."""
+
+import datetime as dt
+from hashlib import sha256
+from typing import TYPE_CHECKING, Protocol, cast
+
+from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.store.documents import pack
+from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.definition import Definition
+from indexledger.domain.index.events import Body, Document, Event
+from indexledger.domain.index.hash_chain import GENESIS
+from indexledger.domain.index.stream import Stream
+from indexledger.domain.people import Actor
+from indexledger.projections.history.publications import PUBLICATION_TOPICS, Publications
+
+if TYPE_CHECKING:
+    from indexledger.projections.history.fact_history import Book
+
+_NOBODY = Actor("nobody", "declared", "")
+
+
+class State(Protocol):
+    def encode(self, stream: Stream) -> bytes:
+        """Called once the stream has its new head."""
+
+
+class Command:
+    """Every read here includes the command's own new events. It commits only if no stream that it read has moved."""
+
+    def __init__(self, snapshot: Snapshot, by: Actor = _NOBODY) -> None:
+        """A read that works out what a command would do needs nobody to act."""
+        self.snapshot = snapshot
+        self.position = snapshot.position
+        self.by = by
+        self.streams: dict[str, Stream] = {}
+        self.documents: dict[str, bytes] = {}
+        self.erasures: set[str] = set()
+        self.states: dict[str, State] = {}
+        self.indices_seen: int | None = None
+        self._kept: dict[int, tuple[bytes, str]] = {}
+
+    @property
+    def changed(self) -> list[Stream]:
+        """Underlying indices first, because a copy holds the hash of its source."""
+        return sorted((stream for stream in self.streams.values() if stream.pending), key=self._depth)
+
+    def scratch(self) -> "Command":
+        """A copy to try things on, which is never committed."""
+        copy = Command(self.snapshot, self.by)
+        for id, stream in self.streams.items():
+            for event in stream.pending:
+                copy.index(id).append(event.by, event.data)
+        return copy
+
+    def index(self, id: str) -> Index:
+        if not isinstance(self.streams.get(id), Index):
+            self.streams[id] = self.snapshot.index(id)
+        return cast(Index, self.streams[id])
+
+    def stream(self, id: str) -> Stream:
+        """A stream that is not an index, made on its first event."""
+        head = self.snapshot.head(id)
+        return self.streams.setdefault(id, Stream(id, head.version if head else 0, head.hash if head else GENESIS))
+
+    def catalogue(self) -> dict[str, Definition]:
+        """Whoever asks which indices there are must run again if another is created meanwhile."""
+        self.indices_seen = len(self.snapshot.catalogue)
+        return self.snapshot.catalogue
+
+    def today(self, index: Index) -> dt.date:
+        return index.local_date(self.snapshot.time)
+
+    def events(self, index: Index) -> list[Event[Body]]:
+        return [*self.snapshot.events(index.id), *index.pending]
+
+    def book(self, index: Index, since: dt.date = dt.date.min) -> "Book":
+        # Imported here so that reading levels does not wait for NumPy.
+        from indexledger.projections.history.fact_history import Book
+
+        return Book([*self.snapshot.events_needed_from(index.id, since), *index.pending], since)
+
+    def publications(self, index: Index, since: dt.date = dt.date.min) -> Publications:
+        """Days before `since` may be absent or out of date."""
+        if since == dt.date.min:
+            return Publications([*self.snapshot.events_of(index.id, PUBLICATION_TOPICS), *index.pending])
+        return Publications([*self.snapshot.events_needed_from(index.id, since), *index.pending])
+
+    def keep(self, name: str, content: bytes) -> Document:
+        """Store a document with the command. One file for many indices is hashed and compressed once."""
+        if id(content) not in self._kept:
+            self._kept[id(content)] = (content, digest := sha256(content).hexdigest())
+            self.documents[digest] = pack(content)
+        return Document(name.encode(errors="replace").decode(), self._kept[id(content)][1], len(content))
+
+    def _depth(self, stream: Stream) -> int:
+        underlying = stream.definition.underlying if isinstance(stream, Index) else None
+        return 1 + self._depth(self.streams[underlying]) if underlying in self.streams else 0

@@ -1,0 +1,73 @@
+"""`export`, `restore`, `backup`, `copy` and `rebuild`."""
+
+from typing import TYPE_CHECKING
+
+from msgspec.structs import asdict
+
+from indexledger.adapters.application import commands, evidence
+from indexledger.adapters.cli.options import COMMON, READ, Common, Id, Read
+from indexledger.adapters.cli.output import progress, show_done
+from indexledger.projections.reports.wording import counted
+
+if TYPE_CHECKING:
+    from indexledger.adapters.application.evidence.backup_restore import Copied
+
+
+def export(id: Id, /, *, out: str, key: str | None = None, common: Read = READ) -> None:
+    """Write an index's Article 8 records as one zip: a report, a workbook, CSVs, raw events and documents.
+
+    Args:
+        out: The package to write, such as PACKAGE.zip.
+        key: Sign it with this private key.
+    """
+    with common.snapshot(id) as snapshot, progress("Exporting") as advance:
+        done = evidence.export.export(snapshot, id, out, key, advance)
+    signed = "signed" if done.signed else "not signed"
+    show_done(
+        common, asdict(done), f"Wrote {out}, as of position {done.position} and {signed}. Start from its report.html."
+    )
+
+
+def restore(package: str, /, *, public_key: str | None = None, common: Common = COMMON) -> None:
+    """Verify a package, and make a new ledger of it, with the same positions and times.
+
+    Args:
+        package: The exported zip.
+        public_key: The key that it must be signed with.
+    """
+    with progress("Restoring"):
+        done = evidence.backup_restore.restore(package, common.ledger, public_key)
+    _show_copied(common, done)
+
+
+def backup(out: str, *, common: Common = COMMON) -> None:
+    """Write the whole ledger to a new SQLite file, which is itself a ledger. Others may write meanwhile.
+
+    Args:
+        out: The file to write.
+    """
+    copy(out, common=common)
+
+
+def copy(to: str, *, common: Common = COMMON) -> None:
+    """Copy the whole ledger to another database, with its positions, users and seals intact.
+
+    Args:
+        to: The URL of an empty PostgreSQL database, or a new SQLite file.
+    """
+    with common.open() as app, progress("Copying"):
+        done = evidence.backup_restore.copy(app, to)
+    _show_copied(common, done)
+
+
+def rebuild(*, common: Common = COMMON) -> None:
+    """Drop all saved state, and make it again from the events. No result changes."""
+    with common.open() as app, progress("Rebuilding") as advance:
+        done = commands.rebuild_checkpoints.rebuild(app, common.actor, advance)
+    show_done(common, asdict(done), f"Rebuilt the saved state of {counted(done.indices, 'index', 'indices')}.")
+
+
+def _show_copied(common: Common, done: "Copied") -> None:
+    show_done(
+        common, asdict(done), f"{done.ledger} holds {counted(done.streams, 'stream')}, up to position {done.position}."
+    )

@@ -1,0 +1,83 @@
+"""A sheet's rows as plain values: dates, exact numbers and text."""
+
+import re
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+from indexledger.adapters.readers.facts import spellings
+from indexledger.adapters.readers.formats.grid import Cell, text_of
+from indexledger.adapters.readers.table.numbers import PENCE, is_gap, parse_number
+from indexledger.adapters.readers.table.sheet import DATE_COLUMNS, NUMBER_COLUMNS, CellError, Sheet
+
+Row = dict[str, Any]
+"""Only the columns that have a value."""
+
+_IN_PERCENT = ("rate", "coupon")
+_REQUIRED_TEXT = ("instrument", "pair", "calendar", "type")
+
+
+def rows_of(sheet: Sheet, kind: str) -> list[Row]:
+    columns = {name: _values(sheet, kind, name) for name in sheet.cells}
+    rows = zip(*columns.values(), strict=True)
+    return [{name: value for name, value in zip(columns, row, strict=True) if value is not None} for row in rows]
+
+
+def _values(sheet: Sheet, kind: str, name: str) -> list[Any]:
+    if name in DATE_COLUMNS:
+        return sheet.dates(name, required=kind != "instruments")
+    if name in ("frequency", "ex_dividend_days"):
+        return sheet.converted(name, lambda cell: _count(cell, sheet.mark))
+    if name == "split":
+        return sheet.converted(name, lambda cell: _ratio(cell, sheet.mark))
+    if name in NUMBER_COLUMNS:
+        return _decimals(sheet, name)
+    required = name in _REQUIRED_TEXT or (kind != "instruments" and name in ("name", "country", "currency"))
+    return sheet.texts(name, required=required, tidy=spellings.TIDY.get(name, str))
+
+
+def _decimals(sheet: Sheet, name: str) -> list[Decimal | None]:
+    values: list[Decimal | None] = []
+    all_percent = name == "weight" and (sheet.options.percent or re.search("(?i)%|percent|prozent", sheet.title(name)))
+    numbers = sheet.numbers(name)
+    # A header with a percent sign may still stand over fractions that add up to 1.
+    if all_percent and not sheet.options.percent:
+        all_percent = any(number and float(number.literal) > 1 for number in numbers)
+    for place, number in enumerate(numbers):
+        value, unit = (Decimal(number.literal), number.unit) if number else (None, "")
+        if value is not None and name == "weight" and (unit == "%" or all_percent):
+            value, sheet.how["weights"] = value.scaleb(-2), "in percent"
+        elif value is not None and unit in PENCE:
+            value = value.scaleb(-2) if sheet.options.pence == "pounds" else value
+            if sheet.options.pence is None:
+                sheet.fault(place, name, "is in pence. Give --pence keep for a share quoted in GBX, or --pence pounds")
+        elif unit == "%" and name not in _IN_PERCENT:
+            sheet.fault(place, name, "is a percentage, which this column cannot hold")
+        values.append(value)
+    return values
+
+
+def _count(cell: Cell, mark: str) -> int | None:
+    if is_gap(cell):
+        return None
+    if (named := spellings.FREQUENCIES.get(spellings.word(text_of(cell)))) is not None:
+        return named
+    number = parse_number(cell, mark)
+    if number is None or number.unit or not re.fullmatch(r"[0-9]{1,9}(\.0+)?", number.literal):
+        raise CellError("is not a whole number")
+    return int(Decimal(number.literal))
+
+
+def _ratio(cell: Cell, mark: str) -> Fraction | None:
+    """New shares for one old, from `2`, `0.1`, `3:2` or `3/2`. Vendors write 0 or 1 for no split."""
+    if is_gap(cell):
+        return None
+    parts = [parse_number(part, mark) for part in (re.split("[:/]", cell) if isinstance(cell, str) else [cell])]
+    terms = [Fraction(part.literal) for part in parts if part]
+    if len(terms) != len(parts) or len(terms) > 2 or min(terms) < 0 or 0 in terms[1:]:
+        raise CellError("is not a split ratio such as 2, 0.1 or 3:2")
+    ratio = terms[0] / terms[1] if terms[1:] else terms[0]
+    # 0.333333 stands for 1 for 3.
+    simple = ratio.limit_denominator(200)
+    ratio = simple if abs(simple - ratio) < ratio / 100_000 else ratio
+    return None if ratio in (0, 1) else ratio

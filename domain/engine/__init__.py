@@ -1,0 +1,1 @@
+"""What every method shares: its contract, periods, guards, rounding and checkpoints."""

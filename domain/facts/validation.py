@@ -1,0 +1,148 @@
+"""What makes a fact valid on its own, whichever index it is for."""
+
+import re
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import get_args
+
+from indexledger.domain.facts import vocabulary
+from indexledger.domain.facts.kinds import (
+    Action,
+    Cpi,
+    Fact,
+    Fx,
+    Holiday,
+    Instrument,
+    Members,
+    Rate,
+    Tax,
+    Underlying,
+    Weights,
+)
+from indexledger.domain.suggestions import suggestion
+
+SMALLEST, LARGEST = 1e-12, 1e18
+WEIGHT_TOLERANCE = Decimal("0.0001")
+
+Problems = Iterator[tuple[str | None, str]]
+"""The column, if the fault is in one, and the end of a sentence that starts with its value."""
+
+_ACTION_COLUMNS = ("amount", "new", "old", "price", "disadvantage", "other")
+_ACTION_NEEDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
+    **dict.fromkeys(("dividend", "special_dividend"), (("amount",), ())),
+    **dict.fromkeys(("split", "capital_reduction", "par_value"), (("new", "old"), ())),
+    **dict.fromkeys(("merger", "takeover", "delisting", "nationalisation"), ((), _ACTION_COLUMNS)),
+    **dict.fromkeys(("insolvency", "flat", "default"), ((), ())),
+    **dict.fromkeys(("call", "tender"), (("price",), ())),
+    "rights": (("new", "old", "price"), ("disadvantage",)),
+    "spin_off": (("new", "old", "price", "other"), ()),
+    "rename": (("other",), ()),
+}
+"""The columns that each type needs, and those that it may have."""
+
+_LONGEST_EX_DIVIDEND = 15
+
+
+def size_problem(value: Decimal, *, zero: bool = False) -> str | None:
+    if value < 0 or (value == 0 and not zero):
+        return "must not be negative" if zero else "must be above zero"
+    return None if value == 0 or SMALLEST <= float(value) <= LARGEST else f"is not between {SMALLEST:g} and {LARGEST:g}"
+
+
+def weight_problem(weight: Decimal) -> str | None:
+    return "must not be negative" if weight < 0 else None
+
+
+def problems_of(fact: Fact) -> Problems:
+    match fact:
+        case Action():
+            yield from _action(fact)
+        case Instrument():
+            yield from _instrument(fact)
+        case Members() | Weights():
+            yield from _weights(fact)
+        case Fx():
+            yield from _sizes(fact, "spot", "forward_1m")
+            yield from _word("fixing", fact.fixing, vocabulary.Fixing)
+            if not re.fullmatch("[A-Z]{6}", fact.pair) or fact.pair[:3] == fact.pair[3:]:
+                yield "pair", "is not two different currencies, such as EURUSD"
+        case Rate() if not -100 <= fact.rate <= 1_000:
+            yield "rate", "is not a rate in percent, from -100 to 1000"
+        case Tax():
+            yield from _code("country", fact.country, 2)
+            if not 0 <= fact.rate <= 100:
+                yield "rate", "is not a rate in percent, from 0 to 100"
+        case Underlying():
+            yield from _sizes(fact, "level")
+        case Cpi():
+            yield from _sizes(fact, "value")
+        case Holiday():
+            yield from _word("status", fact.status, vocabulary.DayStatus)
+
+
+def _action(action: Action) -> Problems:
+    if action.type not in _ACTION_NEEDS:
+        yield from _word("type", action.type, vocabulary.ActionType)
+        return
+    needed, allowed = _ACTION_NEEDS[action.type]
+    for column in _ACTION_COLUMNS:
+        if column in needed and getattr(action, column) is None:
+            yield None, f"a {action.type} needs a value for '{column}'"
+        elif column not in (*needed, *allowed) and getattr(action, column):
+            yield column, f"does not apply to a {action.type}, and would be ignored"
+    yield from _sizes(action, *(column for column in ("amount", "new", "old") if column in (*needed, *allowed)))
+    yield from _sizes(action, "price", "disadvantage", zero=action.type in ("rights", "spin_off", "dividend", "split"))
+    if action.other == action.instrument:
+        yield "other", "is the instrument itself"
+
+
+def _instrument(row: Instrument) -> Problems:
+    yield from _code("currency", row.currency, 3)
+    yield from _code("country", row.country, 2)
+    yield from _sizes(row, "coupon", "amount_outstanding", zero=True)
+    yield from _sizes(row, "base_cpi")
+    yield from _word("day_count", row.day_count, vocabulary.BondDayCount)
+    yield from _word("coupon_type", row.coupon_type, vocabulary.CouponType)
+    yield from _word("issuer_type", row.issuer_type, vocabulary.IssuerType)
+    yield from _word("security_type", row.security_type, vocabulary.SecurityType)
+    yield from _word("offering", row.offering, vocabulary.Offering)
+    if row.coupon is not None and (row.coupon > 100 or (row.coupon and row.coupon_type == "zero")):
+        yield "coupon", "is not a coupon in percent a year for a bond of this coupon_type"
+    if row.frequency not in (None, *vocabulary.COUPON_FREQUENCIES) and (row.frequency or row.coupon):
+        yield "frequency", f"is not one of {', '.join(map(str, vocabulary.COUPON_FREQUENCIES))} coupons a year"
+    if (row.ex_dividend_days or 0) > _LONGEST_EX_DIVIDEND:
+        yield "ex_dividend_days", f"is over {_LONGEST_EX_DIVIDEND} business days"
+    if row.issue_date and row.maturity and row.maturity <= row.issue_date:
+        yield "maturity", "is not after the issue date"
+    first = row.first_coupon_date
+    if first and ((row.issue_date and first <= row.issue_date) or (row.maturity and first > row.maturity)):
+        yield "first_coupon_date", "is not between the issue date and maturity"
+
+
+def _weights(fact: Members | Weights) -> Problems:
+    given = [weight for weight in fact.weights.values() if weight is not None]
+    if len(given) < len(fact.weights) and (given or isinstance(fact, Weights)):
+        lacking = [name for name, weight in fact.weights.items() if weight is None]
+        yield None, f"on {fact.date}, there is no weight for {', '.join(lacking[:10])}"
+    elif given and abs((total := sum(given, Decimal())) - 1) > WEIGHT_TOLERANCE:
+        hint = ". They look like percentages: if they are, give --percent" * (abs(total - 100) < 1)
+        yield None, f"the weights of {fact.date} sum to {total:f}, and must sum to 1{hint}"
+    if isinstance(fact, Weights) and (odd := [name for name in fact.weights if not re.fullmatch("[A-Z]{3}", name)]):
+        yield None, f"on {fact.date}, '{odd[0]}' is not a currency code of 3 letters"
+
+
+def _sizes(fact: Fact, *columns: str, zero: bool = False) -> Problems:
+    for column in columns:
+        value = getattr(fact, column)
+        if value is not None and (problem := size_problem(value, zero=zero or (column == "disadvantage"))):
+            yield column, problem
+
+
+def _word(column: str, word: str | None, words: object) -> Problems:
+    if word is not None and word not in (known := get_args(words)):
+        yield column, f"is not a known {column}. {suggestion(word, known)}".rstrip(".")
+
+
+def _code(column: str, code: str | None, length: int) -> Problems:
+    if code is not None and not re.fullmatch(f"[A-Z]{{{length}}}", code):
+        yield column, f"is not a {column} code of {length} letters"

@@ -1,0 +1,1 @@
+"""The aggregate, with its events, definition, policy and hash chain."""

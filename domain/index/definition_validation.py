@@ -1,0 +1,128 @@
+"""Turning what a user wrote into a complete definition, or into a list of everything wrong with it."""
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import msgspec
+from msgspec import inspect
+
+from indexledger.domain.errors import InvalidInputError
+from indexledger.domain.index.definition import Definition
+from indexledger.domain.methods.registry import MODULES, method_for, newest_versions
+from indexledger.domain.suggestions import suggestion
+
+_INDEX_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
+_REFUSAL = "The definition cannot be used."
+_NEVER_CHANGED = ("id", "timezone")
+_NEVER_AMENDED = ("currency", "start_date", "start_level")
+
+
+def parse_definition(written: Mapping[str, Any]) -> Definition:
+    """Check a definition, and write out its defaults and its method's version."""
+    table = written.get("method")
+    kinds = newest_versions()
+    kind = table.get("kind") if isinstance(table, dict) else None
+    problems = list(_table_problems(written, inspect.type_info(Definition), ""))
+    if not isinstance(table, dict) or not isinstance(kind, str) or kind not in kinds:
+        raise InvalidInputError(_REFUSAL, [*problems, f"method.kind: unknown method {kind!r}. {_among(kind, kinds)}"])
+    table = {"version": kinds[kind], **table}
+    if not isinstance(table["version"], int) or (kind, table["version"]) not in MODULES:
+        raise InvalidInputError(_REFUSAL, [f"method.version: the newest version of {kind} is {kinds[kind]}."])
+    method = method_for(kind, table["version"])
+    problems += _table_problems(table, inspect.type_info(method.settings), "method.")
+    if problems:
+        raise InvalidInputError(_REFUSAL, problems)
+    settings = _convert(table, method.settings, "method.")
+    plain = msgspec.json.decode(msgspec.json.encode(settings, order="deterministic"))
+    definition: Definition = _convert({**written, "method": plain}, Definition, "")
+    if problems := [*_value_problems(definition), *method.check(definition, settings)]:
+        raise InvalidInputError(_REFUSAL, problems)
+    return definition
+
+
+def check_change(old: Definition, new: Definition, *, amendment: bool) -> None:
+    fixed = [*_NEVER_CHANGED, *(_NEVER_AMENDED if amendment else ())]
+    problems = [f"{key} cannot change." for key in fixed if getattr(old, key) != getattr(new, key)]
+    problems += [
+        f"method.{key} cannot change." for key in ("kind", "underlying") if old.method.get(key) != new.method.get(key)
+    ]
+    if problems:
+        raise InvalidInputError(f"This is not {'an amendment' if amendment else 'a correction'} of {old.id}.", problems)
+    if old == new:
+        raise InvalidInputError(f"The definition is the same as the one that {old.id} has.")
+
+
+def flattened(definition: Definition) -> dict[str, Any]:
+    """Each setting under its dotted key."""
+    return dict(_flatten(msgspec.to_builtins(definition), ""))
+
+
+def _flatten(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+    for key, value in table.items():
+        if isinstance(value, dict) and value:
+            yield from _flatten(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", value
+
+
+def _among(typed: object, known: Mapping[str, int]) -> str:
+    return suggestion(typed if isinstance(typed, str) else "", known)
+
+
+def _table_problems(value: Any, expected: inspect.Type | None, path: str) -> Iterator[str]:
+    """Unknown keys, missing keys and numbers that are not finite, at any depth."""
+    options = expected.types if isinstance(expected, inspect.UnionType) else (expected,)
+    if isinstance(value, float) and not math.isfinite(value):
+        yield f"{path[:-1]}: {value} is not a number that can be used."
+    elif isinstance(value, list | tuple):
+        item = next((o.item_type for o in options if isinstance(o, inspect.CollectionType)), None)
+        for entry in value:
+            yield from _table_problems(entry, item, path)
+    elif isinstance(value, Mapping):
+        structs = [option for option in options if isinstance(option, inspect.StructType)]
+        fields = {f.encode_name: f for f in structs[0].fields} if len(structs) == 1 else {}
+        yield from (
+            f"{path}{name}: this key is required." for name, f in fields.items() if f.required and name not in value
+        )
+        for key, entry in value.items():
+            if fields and key not in fields:
+                yield f"{path}{key}: unknown key. {suggestion(key, fields)}"
+            elif path + key != "method":
+                yield from _table_problems(entry, fields[key].type if fields else None, f"{path}{key}.")
+
+
+def _convert(table: Mapping[str, Any], type_: type[Any], prefix: str) -> Any:
+    try:
+        return msgspec.convert(table, type_)
+    except msgspec.ValidationError as error:
+        cause, _, where = str(error).partition(" - at `$.")
+        key = where.rstrip("`")
+        raise InvalidInputError(_REFUSAL, [f"{prefix}{key}: {cause}.{_choices(type_, key)}"]) from None
+
+
+def _choices(type_: type[Any], key: str) -> str:
+    info = inspect.type_info(type_)
+    for name in re.sub(r"\[.*?]", "", key).split("."):
+        fields = info.fields if isinstance(info, inspect.StructType) else ()
+        info = next((f.type for f in fields if f.encode_name == name), inspect.AnyType())
+        info = info.item_type if isinstance(info, inspect.CollectionType) else info
+    return f" Choose from: {', '.join(map(str, info.values))}." if isinstance(info, inspect.LiteralType) else ""
+
+
+def _value_problems(definition: Definition) -> Iterator[str]:
+    if not _INDEX_ID.fullmatch(definition.id) or definition.id.lower().endswith(".zip"):
+        yield f"id: {definition.id!r} must be up to 64 letters, digits, '.', '_' or '-', the first a letter or digit."
+    try:
+        ZoneInfo(definition.timezone)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        yield f"timezone: {definition.timezone!r} is not a time zone. Use a name such as 'Europe/Berlin'."
+    if not dt.date(1900, 1, 1) <= definition.start_date <= dt.date(2200, 1, 1):
+        yield f"start_date: {definition.start_date} is not between 1900 and 2200."
+    if definition.underlying == definition.id:
+        yield "method.underlying: an index cannot be built on itself, which would be a cycle."
+    if (hours := definition.intraday) and (hours.opens.tzinfo or hours.closes.tzinfo or hours.opens >= hours.closes):
+        yield "intraday: opens must be before closes, and both are local times with no offset."

@@ -1,0 +1,1 @@
+"""The facts in force, arranged for calculation: prices, exchange rates and calendars."""

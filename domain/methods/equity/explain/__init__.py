@@ -1,0 +1,1 @@
+"""A day of an equity index in words."""

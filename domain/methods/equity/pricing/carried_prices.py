@@ -1,0 +1,78 @@
+"""The latest price of any instrument, member or not, adjusted for the actions since that price."""
+
+import datetime as dt
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from indexledger.domain.facts.kinds import Action
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.equity.basket import Basket
+from indexledger.domain.methods.equity.corporate_actions import apply, spin_off_price, untaxed
+from indexledger.domain.methods.equity.pricing.inputs import Context
+
+
+class _Quote(NamedTuple):
+    price: float
+    priced_on: dt.date
+    currency: str | None
+    """None if none was stated then."""
+    spin_off: Action | None = None
+
+
+def quotes(context: Context, names: tuple[str, ...], day: dt.date, *, ignore_own: bool = False) -> Basket:
+    """A basket with no shares, and NaN for what has no price. With `ignore_own`, the day's `q` instead of its close."""
+    window = context.market.prices.window(day, day, names)
+    prices = window.values[0] if window.days and not ignore_own else np.full(len(names), np.nan)
+    priced_on = np.full(len(names), day.toordinal(), np.int32)
+    currencies = context.currencies(names, day)
+    status = {}
+    if gaps := np.flatnonzero(np.isnan(prices)).tolist():
+        wanted = {names[column] for column in gaps}
+        wanted |= {rename.instrument for name in wanted for rename in context.book.lineage(name, day)}
+        latest = context.market.prices.latest(day - ONE_DAY if ignore_own else day, wanted)
+        for column in gaps:
+            with context.problems.gathering():
+                if quote := _carried(context, names[column], day, day, latest):
+                    currency = currencies[column]
+                    prices[column] = context.restated(quote.price, quote.currency or currency, currency, day)
+                    priced_on[column] = quote.priced_on.toordinal()
+                    if quote.spin_off:
+                        status[names[column]] = quote.spin_off
+    return Basket(day, names, np.zeros(len(names)), prices, priced_on, currencies, status)
+
+
+def adjusted(context: Context, price: float, actions: Sequence[Action]) -> float:
+    """A price from before these actions, as it is carried after them."""
+    calendar = context.calendar
+
+    def applies_on(action: Action) -> dt.date:
+        return calendar.on_or_after(action.ex_date) if action.ex_date >= calendar.first else action.ex_date
+
+    for day, group in groupby(actions, applies_on):
+        if steps := apply(list(group), price, 1.0, day, untaxed):
+            price = steps[-1].q_after
+    return price
+
+
+def _carried(
+    context: Context, name: str, named_by: dt.date, day: dt.date, latest: dict[str, tuple[dt.date, float]]
+) -> _Quote | None:
+    book = context.book
+    quote, since = None, day
+    if name in latest:
+        since, price = latest[name]
+        row = context.reference(name, since)
+        quote = _Quote(price, since, row.currency if row else None)
+    rename = book.arrival(name, named_by, "rename")
+    if rename and (quote is None or since < rename.ex_date):
+        eve = rename.ex_date - ONE_DAY
+        if former := _carried(context, rename.instrument, eve, rename.ex_date, latest):
+            quote, since = former, max(eve, former.priced_on)
+    if quote is None and (spin_off := book.arrival(name, named_by, "spin_off")):
+        since = spin_off.ex_date
+        currency = context.currency(spin_off.instrument, since)
+        quote = _Quote(spin_off_price(spin_off, day), since - ONE_DAY, currency, spin_off)
+    return quote and quote._replace(price=adjusted(context, quote.price, book.of(name, since, day)))

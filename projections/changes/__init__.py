@@ -1,0 +1,1 @@
+"""What new facts would change."""

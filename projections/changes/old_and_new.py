@@ -1,0 +1,45 @@
+"""What a proposal changes, old beside new."""
+
+from collections.abc import Iterator, Mapping
+
+import msgspec
+
+from indexledger.domain.facts.encoding import decode_facts
+from indexledger.domain.facts.kinds import Cell, Fact
+from indexledger.domain.index.definition_validation import flattened
+from indexledger.domain.index.events import ChangeProposed, DefinitionChange
+from indexledger.domain.tables import Table
+from indexledger.projections.reports.wording import fact_label, fact_value
+
+
+def changes_table(parts: Mapping[str, ChangeProposed]) -> Table:
+    """`old` is empty for something added, and `new` for something withdrawn."""
+    rows = [(index, *row) for index, part in parts.items() for row in _rows(part)]
+    return Table(("index", "kind", "item", "old", "new"), rows, "Changes")
+
+
+def _rows(part: ChangeProposed) -> Iterator[tuple[Cell, ...]]:
+    for change in part.facts:
+        old: dict[tuple[str, ...], Fact] = {fact.key: fact for fact in decode_facts(change.kind, change.replaces)}
+        new = {
+            **{fact.key: fact for fact in decode_facts(change.kind, change.facts)},
+            **dict.fromkeys(change.withdraws),
+        }
+        for key, fact in new.items():
+            yield change.kind, fact_label(key), *(None if x is None else fact_value(x) for x in (old.get(key), fact))
+    if part.definition is not None:
+        yield from _definition_rows(part.definition)
+    if part.last_day is not None:
+        yield "termination", "last day", None, str(part.last_day)
+
+
+def _definition_rows(change: DefinitionChange) -> Iterator[tuple[Cell, ...]]:
+    yield "definition", f"version {change.version.number}", None, f"effective {change.version.effective}"
+    old, new = flattened(change.replaces), flattened(change.version.definition)
+    for key in {**old, **new}:
+        if old.get(key) != new.get(key):
+            yield "definition", key, _wording(old.get(key)), _wording(new.get(key))
+
+
+def _wording(value: object) -> str | None:
+    return value if value is None or isinstance(value, str) else msgspec.json.encode(value).decode()

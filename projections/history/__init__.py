@@ -1,0 +1,1 @@
+"""What was known and published, and when."""

@@ -1,0 +1,163 @@
+"""The facts in force, where each came from, and what each replaced."""
+
+import datetime as dt
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from msgspec import Raw
+
+from indexledger.domain.facts.encoding import NO_FACTS
+from indexledger.domain.facts.kinds import KINDS, Fact, Key, Price, day_of
+from indexledger.domain.index import events as e
+from indexledger.domain.index.events import Body, Event
+from indexledger.domain.market.calendars import CalendarSpan
+from indexledger.domain.market.facts_in_force import Market
+from indexledger.domain.market.prices import PriceDay, decode_names
+
+_READ = {e.PricesRecorded, e.FactsRecorded, e.FactsWithdrawn, e.CalendarRecorded}
+
+
+class Entry(NamedTuple):
+    """One step in a key's history. `fact` is None where the event withdrew it."""
+
+    fact: Fact | None
+    version: int
+
+
+class Retired(NamedTuple):
+    """A value that is no longer in force: the events that recorded it and that ended it."""
+
+    fact: Fact
+    recorded: int
+    ended: int
+    withdrawn: bool
+
+
+def price_day_of(body: e.PricesRecorded, version: int, names: tuple[str, ...] = ()) -> PriceDay:
+    """`names` are the event's instruments, if they are decoded already."""
+    asks = None if body.asks == NO_FACTS else body.asks
+    return PriceDay(body.date, names or decode_names(bytes(body.instruments)), body.prices, asks, version)
+
+
+class Book:
+    """Holds every standing fact, and the others dated from `since`. The default holds everything."""
+
+    def __init__(self, events: Iterable[Event[Body]] = (), since: dt.date = dt.date.min) -> None:
+        self.since = since
+        self._spans: list[CalendarSpan] = []
+        self._history: dict[str, dict[Key, tuple[Entry, ...]]] = defaultdict(dict)
+        self._facts: dict[str, dict[Key, Fact]] = defaultdict(dict)
+        self._layers: dict[dt.date, tuple[PriceDay | tuple[str, int], ...]] = {}
+        self._price_days: dict[dt.date, PriceDay] = {}
+        self._unmerged: set[dt.date] = set()
+        self._price_history: dict[dt.date, dict[str, list[Entry]]] = {}
+        self._market: Market | None = None
+        self._last_names: tuple[Raw, tuple[str, ...]] = (NO_FACTS, ())
+        for event in events:
+            self.apply(event)
+
+    def apply(self, event: Event[Body]) -> None:
+        body = event.data
+        if type(body) not in _READ:
+            return
+        if isinstance(body, e.PricesRecorded):
+            literal, names = self._last_names
+            priced = price_day_of(body, event.version, names if body.instruments == literal else ())
+            self._last_names = (body.instruments, priced.instruments)
+            self._add_layer(body.date, priced)
+        elif isinstance(body, e.FactsRecorded):
+            for fact in body.decoded():
+                if fact.standing or fact.day >= self.since:
+                    self._add_entry(body.kind, fact.key, Entry(fact, event.version))
+        elif isinstance(body, e.FactsWithdrawn):
+            for key in body.keys:
+                if body.kind == Price.kind:
+                    self._add_layer(day_of(key), (key[1], event.version))
+                elif KINDS[body.kind].standing or day_of(key) >= self.since:
+                    self._add_entry(body.kind, key, Entry(None, event.version))
+        elif isinstance(body, e.CalendarRecorded):
+            self._spans.append(body.calendar)
+        self._market = None
+
+    def market(self) -> Market:
+        """Later events do not change a market that has been handed out."""
+        if self._market is None:
+            facts = {kind: dict(in_force) for kind, in_force in self._facts.items()}
+            self._market = Market(facts, dict(self._merged()), tuple(self._spans))
+        return self._market
+
+    def price_day(self, day: dt.date) -> PriceDay | None:
+        return self._merged().get(day)
+
+    def ever_priced(self, day: dt.date) -> set[str]:
+        return set().union(*(layer.instruments for layer in self._layers.get(day, ()) if isinstance(layer, PriceDay)))
+
+    def history(self, kind: str, key: Key) -> list[Entry]:
+        """Oldest first. The last entry is the one in force."""
+        if kind == Price.kind:
+            return self._prices_on(day_of(key)).get(key[1], [])
+        return list(self._history[kind].get(key, ()))
+
+    def in_force(self, kind: str, key: Key) -> Fact | None:
+        history = self.history(kind, key)
+        return history[-1].fact if history else None
+
+    def entries(self, kind: str) -> Iterator[tuple[Fact, int]]:
+        """Every fact in force, oldest first, with the version of the event that recorded it."""
+        if kind == Price.kind:
+            for day in sorted(days := self._merged()):
+                yield from days[day].entries().values()
+        else:
+            for key in sorted(self._facts[kind]):
+                yield self._facts[kind][key], self._history[kind][key][-1].version
+
+    def retired(self) -> Iterator[Retired]:
+        histories: list[Iterable[Entry]] = [steps for by_key in self._history.values() for steps in by_key.values()]
+        for day in sorted(self._layers):
+            layers = self._layers[day]
+            if sum(len(x.instruments) if isinstance(x, PriceDay) else 1 for x in layers) > len(self.ever_priced(day)):
+                histories += self._prices_on(day).values()
+        for history in map(list, histories):
+            for entry, later in zip(history, history[1:], strict=False):  # noqa: RUF007
+                if entry.fact is not None:
+                    yield Retired(entry.fact, entry.version, later.version, later.fact is None)
+
+    def _add_entry(self, kind: str, key: Key, entry: Entry) -> None:
+        self._history[kind][key] = (*self._history[kind].get(key, ()), entry)
+        if entry.fact is None:
+            self._facts[kind].pop(key, None)
+        else:
+            self._facts[kind][key] = entry.fact
+
+    def _add_layer(self, day: dt.date, layer: PriceDay | tuple[str, int]) -> None:
+        if day < self.since:
+            return
+        if day not in self._layers and isinstance(layer, PriceDay):
+            self._layers[day], self._price_days[day] = (layer,), layer
+        else:
+            self._layers[day] = (*self._layers.get(day, ()), layer)
+            self._unmerged.add(day)
+        self._price_history.pop(day, None)
+
+    def _merged(self) -> dict[dt.date, PriceDay]:
+        while self._unmerged:
+            day = self._unmerged.pop()
+            merged = PriceDay.merged(day, [x if isinstance(x, PriceDay) else x[0] for x in self._layers[day]])
+            self._price_days[day] = merged
+            if not merged.instruments:
+                del self._price_days[day]
+        return self._price_days
+
+    def _prices_on(self, day: dt.date) -> dict[str, list[Entry]]:
+        if day not in self._price_history:
+            history: dict[str, list[Entry]] = defaultdict(list)
+            for layer in self._layers.get(day, ()):
+                if isinstance(layer, PriceDay):
+                    for name, entry in layer.entries().items():
+                        history[name].append(Entry(*entry))
+                else:
+                    history[layer[0]].append(Entry(None, layer[1]))
+            # One day is kept: callers go day by day, and all days as objects would not fit in memory.
+            self._price_history = {day: history}
+        return self._price_history[day]

@@ -1,0 +1,1 @@
+"""Whether a stream is whole, and its levels follow from its facts."""

@@ -1,0 +1,98 @@
+"""The verdict on one stream, whether its links come from a ledger or from a package."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Self
+
+from msgspec import Struct
+
+from indexledger.domain.errors import CheckFailedError, UnsupportedError
+from indexledger.domain.index.events import Body, Document, DocumentErased, Event, documents_of
+from indexledger.domain.index.hash_chain import Commit, Link
+from indexledger.domain.index.intraday_session import is_side_stream
+from indexledger.projections.history.intraday import verify_intraday
+from indexledger.projections.verification.chain import check_chain, check_commits, name_of
+from indexledger.projections.verification.levels import Streams, verify_index
+
+_MOST_PROBLEMS = 50
+
+IntactDocuments = Callable[[Collection[str]], Callable[[], Collection[str]]]
+"""Starts checking the documents with these hashes. Calling the result gives those that are intact."""
+
+
+class Verdict(Struct, frozen=True):
+    """`status` is "ok", "failed", or "cannot verify" where a newer release is needed."""
+
+    stream: str
+    status: str
+    events: int
+    levels: int
+    problems: list[str]
+    head: str
+
+
+class Verification(Struct, frozen=True):
+    """`problems` are those of a seal or a package, beyond its streams'. `remarks` say what was and was not checked."""
+
+    ok: bool
+    verdicts: list[Verdict]
+    position: int
+    problems: list[str]
+    remarks: list[str]
+
+    @classmethod
+    def of(
+        cls, verdicts: Sequence[Verdict], position: int, problems: Sequence[str] = (), remarks: Sequence[str] = ()
+    ) -> Self:
+        ok = not problems and all(verdict.status == "ok" for verdict in verdicts)
+        return cls(ok, list(verdicts), position, list(problems), list(remarks))
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def findings(self) -> list[str]:
+        return [*self.problems, *(problem for verdict in self.verdicts for problem in verdict.problems)]
+
+    def checked(self) -> Self:
+        if not self.ok:
+            raise CheckFailedError("The record does not verify.", self.findings())
+        return self
+
+
+def verdict_on(
+    stream: str, links: Sequence[Link], commits: Sequence[Commit] | None, streams: Streams, intact: IntactDocuments
+) -> Verdict:
+    """A package has no commit log, and passes None."""
+    head, levels = links[-1].hash if links else "", 0
+    try:
+        events, problems = check_chain(stream, links)
+        if not problems:
+            problems = [] if commits is None else check_commits(stream, events, commits)
+            kept = kept_documents(events)
+            found = intact(kept)
+            if events:
+                levels, faults = (verify_intraday if is_side_stream(stream) else verify_index)(events, streams)
+                problems += faults
+            problems += _lost(stream, kept, found())
+    except UnsupportedError as error:
+        return Verdict(stream, "cannot verify", len(links), 0, [error.message], head)
+    if len(problems) > _MOST_PROBLEMS:
+        problems[_MOST_PROBLEMS:] = [f"There are {len(problems) - _MOST_PROBLEMS:,} more findings."]
+    return Verdict(stream, "failed" if problems else "ok", len(links), levels, problems, head)
+
+
+def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, Event[Body]]]:
+    """By hash, each document that the events name and have not erased, with the last event that names it."""
+    kept = {}
+    for event in events:
+        for document in documents_of(event.data):
+            kept[document.sha256] = (document, event)
+        if type(event.data) is DocumentErased:
+            kept.pop(event.data.sha256, None)
+    return kept
+
+
+def _lost(stream: str, kept: dict[str, tuple[Document, Event[Body]]], intact: Collection[str]) -> Iterator[str]:
+    for digest, (document, event) in kept.items():
+        if digest not in intact:
+            place = name_of(stream, event.version, event.data.topic)
+            yield f"{place} names {document.name}, which is missing or altered."
