@@ -14,7 +14,7 @@ from indexledger.domain.methods.bond.instrument.coupons import Schedules, accrue
 from indexledger.domain.methods.bond.instrument.yields import cash_flows, figures
 from tests.support.generated_bonds import DAY_COUNTS
 from tests.support.markets import day
-from tests.unit.bond.quantlib import ql_bond, ql_date
+from tests.unit.methods.bond.quantlib import ql_bond, ql_date
 
 
 def bond(coupon, issue, maturity, frequency=2, day_count="ACT/ACT", first=None):

@@ -12,7 +12,7 @@ from indexledger.domain.engine.calculate import calculate, schedule
 from indexledger.domain.facts.kinds import Action, Members
 from tests.support.generators import history
 from tests.support.markets import Scenario
-from tests.unit.equity.transcription import Transcription
+from tests.unit.methods.equity.transcription import Transcription
 
 SEEDS = range(8)
 
