@@ -4,4 +4,4 @@ from setuptools import find_packages, setup
 
 FOLDERS = [name for name in find_packages() if name.split(".")[0] in ("adapters", "domain", "projections")]
 
-setup(packages=["indexledger", *(f"indexledger.{name}" for name in FOLDERS if name != "adapters.api")])
+setup(packages=[f"indexledger.{name}".replace(".adapters.api", "") for name in FOLDERS])

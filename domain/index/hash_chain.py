@@ -11,17 +11,12 @@ from indexledger.domain.errors import StorageError, UnsupportedError
 from indexledger.domain.facts.encoding import ENCODER
 from indexledger.domain.facts.kinds import KINDS, Price
 from indexledger.domain.index import events as e
-from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.events import Body, Event, governance, inputs, intraday, publications
 
 FORMAT = 1
 GENESIS = "0" * 64
 
-_BODIES = (
-    e.IndexCreated, e.DefinitionRecorded, e.CalendarRecorded, e.DeliveryReceived, e.UnderlyingCopied,
-    e.PricesRecorded, e.FactsWithdrawn, e.FactsSkipped, e.MoveAccepted, e.LevelsPublished, e.LevelsRestated,
-    e.ChangeProposed, e.ChangeApproved, e.ImpactRecorded, e.ChangeRejected, e.IndexTerminated, e.RecordFiled,
-    e.DocumentErased, e.IntradayRecorded,
-)  # fmt: skip
+_BODIES = (*governance.BODIES, *inputs.BODIES, *publications.BODIES, *intraday.BODIES)
 TOPICS: dict[str, type[Body]] = {
     **{e.facts_topic(kind): e.FactsRecorded for kind in KINDS if kind != Price.kind},
     **{body.TOPIC: body for body in _BODIES},

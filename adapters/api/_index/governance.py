@@ -1,72 +1,31 @@
-"""Writing to one index."""
+"""Corrections, amendments, decisions and registers of one index."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal, InvalidOperation
-from typing import Any, BinaryIO
+from typing import Any
 
-from indexledger._conversions import Day, draft, optional_date, readings
+import msgspec
+import pandas as pd
+
+from indexledger._conversions import Day, draft, frame, optional_date, readings
 from indexledger._correction import Correction
-from indexledger._index_reads import IndexReads
-from indexledger.adapters.application.application import App, declared
-from indexledger.adapters.application.commands import import_facts, registers
+from indexledger._index.handle import Handle
 from indexledger.adapters.application.commands import propose as proposing
-from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
-from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict, Withdrawn
+from indexledger.adapters.application.commands import registers
 from indexledger.adapters.application.commands.propose import Proposed
-from indexledger.adapters.application.commands.record_ticks import Streamed, stream_ticks
 from indexledger.adapters.application.commands.registers import Filed
+from indexledger.adapters.application.queries import index_details, status
+from indexledger.adapters.application.queries.status import IndexStatus
 from indexledger.adapters.files import PathLike, read_document
 from indexledger.adapters.readers.definition_overrides import DefinitionSource, rewriting
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source
-from indexledger.adapters.readers.streams import pieces
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts.kinds import Decision
-from indexledger.domain.moments import parse_date
-from indexledger.domain.people import Actor
-from indexledger.domain.tables import Table
+from indexledger.domain.moments import AsOf, parse_date
 
 
-class Index(IndexReads):
-    """One index of a ledger. Get one from `Ledger.create` or `Ledger.index`. Each write is one transaction."""
-
-    def __init__(self, app: App, by: str | None, id: str) -> None:
-        super().__init__(app, id)
-        self._by = by
-
-    def __repr__(self) -> str:
-        return f"<Index {self.id}>"
-
-    def record(
-        self,
-        kind: str,
-        *files: Source,
-        options: ReadOptions | None = None,
-        source: str | None = None,
-        on_conflict: OnConflict = "refuse",
-        reason: str | None = None,
-        reinstate: bool = False,
-        dry_run: bool = False,
-    ) -> Imported:
-        """Record the facts in files or pandas frames, as `indexledger import` does."""
-        how = ImportOptions(source, on_conflict, reinstate, reason, dry_run)
-        return import_facts.import_readings(self._app, self._actor, [self.id], readings(kind, files, options), how)
-
-    def withdraw(self, kind: str, *files: Source, reason: str, options: ReadOptions | None = None) -> Withdrawn:
-        """Take back facts that no published level used."""
-        rows = readings(kind, files, options, withdrawal=True)
-        return import_facts.withdraw(self._app, self._actor, self.id, rows, reason)
-
-    def close(self, through: Day | None = None, *, accept: str | None = None, dry_run: bool = False) -> Closed:
-        """Publish every calculation day after the last published one: up to `through`, or as far as inputs go."""
-        return close_index(self._app, self._actor, self.id, CloseOptions(optional_date(through), accept, dry_run))
-
-    def live(
-        self, ticks: PathLike | BinaryIO, *, date: Day | None = None, show: Callable[[Table], None] = lambda _: None
-    ) -> Streamed:
-        """Record indicative levels from a file or a binary stream of ticks. `show` gets each recorded batch."""
-        return stream_ticks(self._app, self._actor, self.id, pieces(ticks), optional_date(date), show)
-
+class Governance(Handle):
     def propose(
         self,
         kind: str,
@@ -155,9 +114,20 @@ class Index(IndexReads):
         entry = registers.Entry(register, text, optional_date(date), party, refers_to, files)
         return registers.file_record(self._app, self._actor, self.id, entry)
 
-    @property
-    def _actor(self) -> Actor:
-        return declared(self._by)
+    def definition(self, number: int | None = None, *, as_of: AsOf = None) -> dict[str, Any]:
+        """A version of the definition, the latest by default, with every default written out."""
+        version = index_details.definition(self._app.snapshot(as_of, self.id), self.id, number)
+        table: dict[str, Any] = msgspec.to_builtins(version.definition)
+        return table
+
+    def records(self, register: str | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
+        """The entries in the registers, indexed by their id."""
+        snapshot = self._app.snapshot(as_of, self.id)
+        return frame(registers.records(snapshot, self.id, register), snapshot.position, "id")
+
+    def status(self, *, as_of: AsOf = None) -> IndexStatus:
+        """The last close, what is missing, and what waits for whom."""
+        return status.status(self._app.snapshot(as_of, self.id), self.id)[0]
 
     def _correction(self, proposed: Proposed) -> Correction:
         return Correction(self._app, self._by, proposed.id)

@@ -1,0 +1,27 @@
+"""What an index shows to an auditor."""
+
+from indexledger._index.handle import Handle
+from indexledger.adapters.application import all_indices
+from indexledger.adapters.application.evidence.export import Exported, export
+from indexledger.adapters.application.evidence.seal import held_against_seal
+from indexledger.adapters.files import PathLike
+from indexledger.domain.moments import AsOf
+from indexledger.projections.verification.verdicts import Verification
+
+
+class Evidence(Handle):
+    def verify(
+        self,
+        *,
+        as_of: AsOf = None,
+        seal: PathLike | None = None,
+        public_key: PathLike | None = None,
+        check: bool = True,
+    ) -> Verification:
+        """Check the chain and the procedure, and rebuild every level. A failure raises, unless `check` is false."""
+        found = held_against_seal(self._app, all_indices.verify(self._app, self.id, as_of), self.id, seal, public_key)
+        return found.checked() if check else found
+
+    def export(self, out: PathLike, *, key: PathLike | None = None, as_of: AsOf = None) -> Exported:
+        """Write the Article 8 records as one zip, signed if a private `key` is given."""
+        return export(self._app.snapshot(as_of, self.id), self.id, out, key)

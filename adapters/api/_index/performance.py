@@ -1,0 +1,7 @@
+"""An index's returns and risk."""
+
+from indexledger._index.handle import Handle
+
+
+class Performance(Handle):
+    pass

@@ -1,0 +1,68 @@
+"""A ledger, with its methods by subject."""
+
+import os
+from typing import Self
+
+from indexledger._ledger.evidence import Evidence
+from indexledger._ledger.governance import Governance
+from indexledger._ledger.inputs import Inputs
+from indexledger._ledger.levels import Levels
+from indexledger._ledger.server import Server
+from indexledger.adapters.application.application import App, Clock, declared
+from indexledger.adapters.application.evidence import backup_restore
+from indexledger.adapters.files import PathLike
+
+
+class Ledger(Inputs, Levels, Governance, Evidence, Server):
+    """Open one with `Ledger.open`. It is safe to share between threads."""
+
+    @classmethod
+    def open(
+        cls,
+        location: PathLike | None = None,
+        *,
+        create: bool = False,
+        by: str | None = None,
+        clock: Clock | None = None,
+    ) -> Self:
+        """`location` is a SQLite file or a PostgreSQL URL: by default INDEXLEDGER_URL, or else ledger.db.
+
+        `by` is who acts: by default INDEXLEDGER_USER, or else the operating-system user.
+        `clock` is for tests and demonstrations. Every event that it times says so.
+        """
+        declared(by)
+        return cls(App(_located(location), create=create, clock=clock), by)
+
+    @classmethod
+    def restore(
+        cls, package: PathLike, location: PathLike | None = None, *, public_key: PathLike | None = None
+    ) -> Self:
+        """Verify an exported package, make a new ledger of it, and open that."""
+        backup_restore.restore(package, _located(location), public_key)
+        return cls.open(location)
+
+    @classmethod
+    def demo(cls, location: PathLike | None = None) -> Self:
+        """Make a new ledger with every template on generated data, and open it."""
+        from indexledger.adapters.demo.story import build_demo
+
+        build_demo(_located(location))
+        return cls.open(location)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """Release the database. To publish levels, see `close_all` and `Index.close`."""
+        self._app.close()
+
+    def acting_as(self, name: str) -> Self:
+        """The same open ledger, for another person."""
+        return type(self)(self._app, declared(name).name)
+
+
+def _located(location: PathLike | None) -> PathLike:
+    return location if location is not None else os.environ.get("INDEXLEDGER_URL") or "ledger.db"

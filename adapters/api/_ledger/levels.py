@@ -1,0 +1,40 @@
+"""The levels of many indices."""
+
+import pandas as pd
+
+from indexledger._conversions import Day, frame, optional_date
+from indexledger._ledger.handle import Handle
+from indexledger.adapters.application import all_indices
+from indexledger.adapters.application.all_indices import ClosedAll
+from indexledger.adapters.application.application import declared
+from indexledger.adapters.application.commands import rebuild_checkpoints
+from indexledger.adapters.application.commands.close_index import CloseOptions
+from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.application.workers import Workers
+from indexledger.domain.moments import AsOf
+
+
+class Levels(Handle):
+    def close_all(
+        self,
+        through: Day | None = None,
+        *,
+        accept: str | None = None,
+        dry_run: bool = False,
+        workers: int = 1,
+        scheduler: str | None = None,
+        check: bool = True,
+    ) -> ClosedAll:
+        """One failure stops no other index. It raises once all have been tried, unless `check` is false."""
+        options = CloseOptions(optional_date(through), accept, dry_run)
+        done = all_indices.close_all(self._app, declared(self._by), options, workers=Workers(workers, scheduler))
+        return done.checked() if check else done
+
+    def publications(self, since: int = 0, *, as_of: AsOf = None, exact: bool = False) -> pd.DataFrame:
+        """Every level published after position `since`, revisions included."""
+        snapshot = self._app.snapshot(as_of)
+        return frame(published.feed(snapshot, since), snapshot.position, exact=exact)
+
+    def rebuild(self) -> rebuild_checkpoints.Rebuilt:
+        """Drop all saved state, and make it again from the events."""
+        return rebuild_checkpoints.rebuild(self._app, declared(self._by))
