@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from importlib.util import find_spec
 from keyword import iskeyword
 
 from cyclopts import App, CycloptsError, Group, Parameter
@@ -19,18 +20,31 @@ DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
     "Set up": {"demo": ("demo",), "create": ("templates", "create"), "completion": ("completion",)},
-    "Every day": {"import_facts": ("import", "withdraw"), "close": ("close", "status"), "live": ("live",)},
+    "Every day": {
+        "import_facts": ("import", "withdraw"),
+        "close": ("close",),
+        "status": ("status",),
+        "client_files": ("files",),
+        "live": ("live",),
+    },
     "Read": {
         "levels": ("levels", "publications", "reconcile", "diff"),
         "inspect": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
         "explain": ("explain",),
+        "research": ("selection", "backtest"),
+        "performance": ("stats", "factsheet"),
         "live": ("intraday",),
     },
     "Correct and govern": {
         "corrections": ("correction",),
         "governance": ("amend", "terminate", "record", "records", "erase"),
     },
-    "Audit": {"verify": ("verify", "keygen", "seal"), "archive": ("export", "restore")},
+    "Audit": {
+        "verify": ("verify", "keygen", "seal"),
+        "archive": ("export", "restore"),
+        "workbook": ("workbook",),
+        "checker": ("checker",),
+    },
     "Operate": {"serve": ("serve", "user"), "archive": ("backup", "copy", "rebuild")},
 }
 """By heading, then by module. A command is the module's function of that name."""
@@ -49,6 +63,7 @@ def build(wanted: str | None = None) -> App:
     groups = {heading: Group(heading, sort_key=number) for number, heading in enumerate([*COMMANDS, "Help"])}
     app["--help"].group = app["--version"].group = groups["Help"]
     listed = [(h, module, name) for h, modules in COMMANDS.items() for module in modules for name in modules[module]]
+    listed = [entry for entry in listed if find_spec(f"{__package__}.commands.{entry[1]}")]
     for order, (heading, module, name) in enumerate([entry for entry in listed if entry[2] == wanted] or listed):
         command = getattr(import_module(f"{__package__}.commands.{module}"), f"{name}_" if iskeyword(name) else name)
         app.command(command, name=name)

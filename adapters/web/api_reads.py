@@ -12,8 +12,8 @@ from indexledger.adapters.application.commands import record_ticks, registers
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries import index_details, proposals, status
 from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.application.queries.notices import notice_of
 from indexledger.adapters.rendering.cells import plain
-from indexledger.adapters.rendering.notices import notice_of
 from indexledger.adapters.web import downloads
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.parameters import (

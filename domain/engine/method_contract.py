@@ -8,11 +8,13 @@ A method is pure, and keeps three promises:
 """
 
 import datetime as dt
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, Protocol, TypeVar
 
+import numpy as np
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.facts.kinds import Key, Weights
@@ -57,6 +59,22 @@ class Holding(Struct, frozen=True):
     price: float
     weight: float
     currency: str
+
+
+@dataclass(frozen=True)
+class Held:
+    """The baskets that made the levels of some days in a row. Each array has a row a day and a column a name.
+
+    `shares x prices x fx` is a line's worth in index points, and a row's lines, cash included, sum to the level.
+    """
+
+    days: Sequence[dt.date]
+    names: Sequence[str]
+    currencies: Sequence[str]
+    shares: NDArray[np.float64]
+    prices: NDArray[np.float64]
+    fx: NDArray[np.float64]
+    """Index currency for one unit of the line's."""
 
 
 class Coming(Struct, frozen=True):
@@ -113,6 +131,8 @@ class Run(Generic[StateT]):
     breaches: list[Breach] = field(default_factory=list)
     moves: list[tuple[dt.date, Hashable]] = field(default_factory=list)
     """A token for each change of the holdings. Runs with equal levels and moves held the same things throughout."""
+    held: Callable[[], Iterator[Held]] = lambda: iter(())
+    """The closing baskets of `days`, oldest first. Nothing is worked out until asked for."""
 
 
 @dataclass(frozen=True)
@@ -132,7 +152,7 @@ class Rebalance(Struct, frozen=True):
 
 @dataclass(frozen=True)
 class Method(Generic[SettingsT, StateT]):
-    """A module offers one of these as `METHOD`, and `table.py` lists it."""
+    """A module offers one of these as `METHOD`, and `registry.py` lists it."""
 
     settings: type[SettingsT]
     state: type[StateT]
@@ -153,3 +173,13 @@ class Method(Generic[SettingsT, StateT]):
     """Whether its holdings can give a hedge its weights."""
     intraday: Callable[[Task[SettingsT, StateT], StateT], Pricer] | None = None
     """For the day `through`, from the state at the end of the day before. The market has no quote of that day."""
+    opening: Callable[[Task[SettingsT, StateT], StateT], Held] | None = None
+    """Given the same as `intraday`: the basket that will make that day's level, at the adjusted prices before it."""
+    selection: Callable[[Task[SettingsT, StateT]], Table] | None = None
+    """Each candidate on the selection day `through`: instrument, rank, selected, reason, market_cap and weight."""
+    universe: Callable[[SettingsT], str | None] = lambda _: None
+    """A kind of input. Every instrument that has a row of it on the feed is a candidate, and the index needs it."""
+    formula: Callable[[Definition, SettingsT], Sequence[str]] = lambda *_: ()
+    """The level's formula and its symbols, in lines for a reader."""
+    news: Sequence[str] = ()
+    """What this version calculates differently from the one before, a sentence each."""

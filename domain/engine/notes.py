@@ -25,3 +25,11 @@ class Breach(Struct, frozen=True):
     subject: str
     value: float
     text: str
+
+
+def suspect(guard: float | bool | None, breach: Breach, breaches: list[Breach], notes: list[Note]) -> None:
+    """Add a finding as its guard says: a stop, a warning if the definition lacks the guard, or nothing if it is off."""
+    if guard is None:
+        notes.append(Note(breach.date, "warning", breach.subject, breach.text))
+    elif guard is not False:
+        breaches.append(breach)

@@ -50,6 +50,8 @@ class Price(Fact, frozen=True):
     instrument: str
     price: Decimal
     ask: Decimal | None = None
+    currency: str | None = None
+    """As the file stated it, if it did. It must be the instrument's."""
 
 
 class Members(Fact, frozen=True):
@@ -59,13 +61,37 @@ class Members(Fact, frozen=True):
     key_columns = ("date",)
     date: dt.date
     weights: dict[str, Decimal | None]
+    shares: dict[str, Decimal] | None = None
+    """Index shares in place of weights, which are then all empty."""
 
     @classmethod
     def columns(cls) -> tuple[str, ...]:
-        return ("date", "instrument", "weight")
+        return ("date", "instrument", "weight", "shares")
 
     def rows(self) -> list[tuple[Cell, ...]]:
-        return [(self.date, name, self.weights[name]) for name in sorted(self.weights)]
+        shares = self.shares or {}
+        return [(self.date, name, self.weights[name], shares.get(name)) for name in sorted(self.weights)]
+
+
+class Shares(Fact, frozen=True):
+    """Shares outstanding, and the fraction of them that floats: all, if it is empty."""
+
+    kind = "shares"
+    key_columns = ("date", "instrument")
+    standing = True
+    date: dt.date
+    instrument: str
+    shares: Decimal
+    free_float: Decimal | None = None
+
+
+class History(Fact, frozen=True):
+    """A level from before the start date: a predecessor's, or a back-test's. It is never recalculated."""
+
+    kind = "history"
+    key_columns = ("date",)
+    date: dt.date
+    level: Decimal
 
 
 class Action(Fact, frozen=True):
@@ -81,6 +107,8 @@ class Action(Fact, frozen=True):
     disadvantage: Decimal | None = None
     other: str | None = None
     action_id: str | None = None
+    currency: str | None = None
+    """Of `amount`, `price` and `disadvantage`. If it is empty, the instrument's."""
 
 
 class Instrument(Fact, frozen=True):
@@ -109,6 +137,13 @@ class Instrument(Fact, frozen=True):
     twin: str | None = None
     cpi_name: str | None = None
     base_cpi: Decimal | None = None
+    issuer: str | None = None
+    sector: str | None = None
+    rating: str | None = None
+    labels: str | None = None
+    """Any number of words, with semicolons between them."""
+    last_coupon_date: dt.date | None = None
+    """The last regular coupon before maturity, if the final period is an odd one."""
 
 
 class Fx(Fact, frozen=True):
@@ -203,6 +238,9 @@ class Decision(Fact, frozen=True):
     move_adjustment  the adjustment scheduled for `date` happens on `to`
     disruption       no level is published for `date`
     resume           the index goes on after the disruption that includes `date`, or ends just before it
+    last_quoted      as `resume`, but from the last quoted values while the disruption lasts
+    remove           `instrument` leaves at the close of `date`, at its own price or at `price`, which may be zero
+    rebalance        an extraordinary rebalance at the close of `date`
     """
 
     kind = "decisions"
@@ -216,7 +254,8 @@ class Decision(Fact, frozen=True):
 
 
 INPUT_KINDS: dict[str, type[Fact]] = {
-    cls.kind: cls for cls in (Price, Members, Action, Instrument, Fx, Rate, Tax, Underlying, Weights, Cpi, Holiday)
+    cls.kind: cls
+    for cls in (Price, Members, Action, Instrument, Fx, Rate, Tax, Underlying, Weights, Cpi, Holiday, Shares, History)
 }
 KINDS: dict[str, type[Fact]] = {**INPUT_KINDS, Decision.kind: Decision}
 

@@ -11,7 +11,7 @@ import msgspec
 from msgspec import inspect
 
 from indexledger.domain.errors import InvalidInputError
-from indexledger.domain.index.definition import Definition
+from indexledger.domain.index.definition import NEW_INDEX_GUARDS, Definition
 from indexledger.domain.methods.registry import MODULES, method_for, newest_versions
 from indexledger.domain.suggestions import suggestion
 
@@ -21,8 +21,13 @@ _NEVER_CHANGED = ("id", "timezone")
 _NEVER_AMENDED = ("currency", "start_date", "start_level")
 
 
-def parse_definition(written: Mapping[str, Any]) -> Definition:
-    """Check a definition, and write out its defaults and its method's version."""
+def parse_definition(written: Mapping[str, Any], *, new: bool = True) -> Definition:
+    """Check a definition, and write out its defaults and its method's version.
+
+    Only a `new` index gets the guards that it does not name: a change of one key must not add stops in passing.
+    """
+    if new and isinstance(guards := written.get("guards", {}), Mapping):
+        written = {**written, "guards": {**NEW_INDEX_GUARDS, **guards}}
     table = written.get("method")
     kinds = newest_versions()
     kind = table.get("kind") if isinstance(table, dict) else None
@@ -122,7 +127,7 @@ def _value_problems(definition: Definition) -> Iterator[str]:
         yield f"timezone: {definition.timezone!r} is not a time zone. Use a name such as 'Europe/Berlin'."
     if not dt.date(1900, 1, 1) <= definition.start_date <= dt.date(2200, 1, 1):
         yield f"start_date: {definition.start_date} is not between 1900 and 2200."
-    if definition.underlying == definition.id:
+    if definition.id in definition.underlyings:
         yield "method.underlying: an index cannot be built on itself, which would be a cycle."
     if (hours := definition.intraday) and (hours.opens.tzinfo or hours.closes.tzinfo or hours.opens >= hours.closes):
         yield "intraday: opens must be before closes, and both are local times with no offset."

@@ -98,7 +98,7 @@ def propose_definition(
 
     def part(_: Command, index: Index) -> Part:
         old = proposal_rules.definition_version(index, number)
-        new = parse_definition(rewrite(old.definition))
+        new = parse_definition(rewrite(old.definition), new=False)
         return Part(index, definition=proposal_rules.definition_correction(index, new, old))
 
     return _propose(app, by, id, "correction", part, draft)
@@ -106,7 +106,7 @@ def propose_definition(
 
 def propose_amendment(app: App, by: Actor, id: str, rewrite: Rewrite, effective: dt.date, draft: Draft) -> Proposed:
     def part(_: Command, index: Index) -> Part:
-        new = parse_definition(rewrite(index.versions[-1].definition))
+        new = parse_definition(rewrite(index.versions[-1].definition), new=False)
         return Part(index, definition=proposal_rules.amendment(index, new, effective))
 
     return _propose(app, by, id, "amendment", part, draft)

@@ -1,4 +1,4 @@
-"""`close` and `status`."""
+"""`close`."""
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated
@@ -8,11 +8,10 @@ from msgspec.structs import asdict
 
 from indexledger.adapters import application
 from indexledger.adapters.application import commands, queries
-from indexledger.adapters.cli.options import COMMON, READ, Common, Date, Id, Read, Text, UsageError
-from indexledger.adapters.cli.output import layout, notice, progress, say, say_json, show_done, show_rows
+from indexledger.adapters.cli.options import COMMON, Common, Date, Id, Text, UsageError
+from indexledger.adapters.cli.output import layout, notice, progress, show_done
 from indexledger.adapters.cli.worker_options import ONE_WORKER, WorkerFlags
 from indexledger.adapters.rendering.cells import cell_text
-from indexledger.domain.tables import Table
 from indexledger.projections.reports.wording import counted, note_lines
 
 if TYPE_CHECKING:
@@ -60,26 +59,6 @@ def close(
     if done.failed:
         notice(f"{len(done.failed):,} of {len(done.failed) + len(done.closed):,} indices failed.")
     return 1 if done.failed else 0
-
-
-def status(id: Id | None = None, /, *, common: Read = READ) -> None:
-    """Each index's last close, what is missing, and what waits for whom."""
-    with common.snapshot(id) as snapshot:
-        found = queries.status.status(snapshot, id)
-    table = queries.status.status_table(found)
-    if common.format == "json":
-        say_json({"position": snapshot.position, "indices": found})
-        return
-    if common.format == "csv":
-        show_rows(common, "indices", table, snapshot.position)
-        return
-    rows = [(s.index, s.last_close, s.level, s.currency, s.change_percent, s.name) for s in found]
-    say(*layout(Table(("index", "last_close", "level", "currency", "change_percent", "name"), rows)))
-    for one in found:
-        ends = [f"Terminated: its last day is {one.terminated_on}."] if one.terminated_on else []
-        if lines := [*ends, *one.missing, *one.waiting]:
-            say("", one.index, *(f"  {line}" for line in lines))
-    notice(f"As of position {snapshot.position}.")
 
 
 def _summary(closed: "Closed", dry_run: bool) -> str:

@@ -128,7 +128,7 @@ def notice_(name: Name | None = None, /, *, html: bool = False, out: str | None 
         html: A web page instead. An --out that ends in .html means the same.
         out: Write it to this file.
     """
-    from indexledger.adapters.rendering.notices import notice_of
+    from indexledger.adapters.application.queries.notices import notice_of
 
     with common.snapshot() as snapshot:
         found = notice_of(snapshot, name or queries.proposals.latest_proposal(snapshot, "approved"))

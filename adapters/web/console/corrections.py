@@ -6,8 +6,8 @@ from litestar.response import Redirect
 
 from indexledger.adapters.application.commands import approve_or_reject
 from indexledger.adapters.application.queries import proposals as proposal_views
+from indexledger.adapters.application.queries.notices import notice_of
 from indexledger.adapters.rendering.charts import Chart, chart, dated
-from indexledger.adapters.rendering.notices import notice_of
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.api_writes import Proposal
 from indexledger.adapters.web.console.rendering import Html, Page
