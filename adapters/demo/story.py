@@ -15,6 +15,7 @@ from indexledger.adapters.application.commands import approve_or_reject, import_
 from indexledger.adapters.application.commands.close_index import CloseOptions, close_index
 from indexledger.adapters.application.commands.create_index import create_index
 from indexledger.adapters.application.commands.deliveries import read_files
+from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.demo import markets
 from indexledger.adapters.demo.indices import demo_indices
 from indexledger.adapters.demo.markets import Feed
@@ -118,7 +119,7 @@ class _Story:
 
     def _propose(self, id: str, feed: Feed, reason: str) -> str:
         draft = propose.Draft(reason)
-        return propose.propose_facts(self.app, _OPERATOR, [id], self._read(feed), draft, source=_SOURCE).id
+        return propose_facts(self.app, _OPERATOR, [id], self._read(feed), draft, source=_SOURCE).id
 
     def _approve(self, proposal: str) -> None:
         self.time += dt.timedelta(hours=2)

@@ -11,6 +11,7 @@ from indexledger.adapters.application.commands import approve_or_reject, close_i
 from indexledger.adapters.application.commands import propose as proposing
 from indexledger.adapters.application.commands.import_facts import OnConflict
 from indexledger.adapters.application.commands.propose import Proposed
+from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.application.queries import proposals
 from indexledger.adapters.rendering.cells import plain
 from indexledger.adapters.web.access import Call, ledger_of
@@ -32,7 +33,7 @@ class Proposal(Files, kw_only=True):
 
     def propose(self, request: Call, id: str) -> Proposed:
         readings, draft = self.read(self.kind, withdrawal=self.withdraw), proposing.Draft(self.reason)
-        return proposing.propose_facts(
+        return propose_facts(
             ledger_of(request),
             request.user,
             id.split(","),

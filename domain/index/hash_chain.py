@@ -11,12 +11,12 @@ from indexledger.domain.errors import StorageError, UnsupportedError
 from indexledger.domain.facts.encoding import ENCODER
 from indexledger.domain.facts.kinds import KINDS, Price
 from indexledger.domain.index import events as e
-from indexledger.domain.index.events import Body, Event, governance, inputs, intraday, publications
+from indexledger.domain.index.events import Body, Event, access, governance, inputs, intraday, publications
 
 FORMAT = 1
 GENESIS = "0" * 64
 
-_BODIES = (*governance.BODIES, *inputs.BODIES, *publications.BODIES, *intraday.BODIES)
+_BODIES = (*governance.BODIES, *inputs.BODIES, *publications.BODIES, *intraday.BODIES, *access.BODIES)
 TOPICS: dict[str, type[Body]] = {
     **{e.facts_topic(kind): e.FactsRecorded for kind in KINDS if kind != Price.kind},
     **{body.TOPIC: body for body in _BODIES},

@@ -98,3 +98,7 @@ def _displaced(stream: str, link: Link) -> str:
 class _Place(msgspec.Struct):
     stream: str
     version: int
+
+
+def event_name(event: Event[Body]) -> str:
+    return name_of(event.stream, event.version, event.data.topic)

@@ -8,15 +8,13 @@ from typing import cast
 import msgspec
 
 from indexledger.domain.errors import LedgerError, UnsupportedError
-from indexledger.domain.facts.kinds import Decision, Underlying
 from indexledger.domain.index import events as e
-from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import Body, Event
-from indexledger.domain.people import same_person
-from indexledger.projections.history.publications import Publication, Publications
+from indexledger.projections.history.publications import Publication
 from indexledger.projections.history.replay import Replay
-from indexledger.projections.history.underlying_source import SourceIndex
-from indexledger.projections.verification.chain import name_of
+from indexledger.projections.verification.chain import event_name
+from indexledger.projections.verification.copies import copy_problems
+from indexledger.projections.verification.procedure import procedure_problems
 
 Streams = Callable[[str], Sequence[Event[Body]]]
 """Another stream's events, up to the same position."""
@@ -34,22 +32,20 @@ NONSENSE = (
 )
 """A chain can be consistent and still fail to replay, if something wrote it that was not this product."""
 
-_ROUTINE = {e.DeliveryReceived, e.PricesRecorded, e.LevelsPublished}
-
 
 def verify_index(events: Sequence[Event[Body]], streams: Streams) -> tuple[int, list[str]]:
     """The number of levels that were recalculated, and what is wrong. An unknown method raises UnsupportedError."""
     if not isinstance(events[0].data, e.IndexCreated):
-        return 0, [f"{_name(events[0])} should have created the index."]
+        return 0, [f"{event_name(events[0])} should have created the index."]
     try:
-        problems = list(_procedure(events))
+        problems = list(procedure_problems(events))
         count = 0
         replay = Replay(events)
         for version, publications, closed_before in _epochs(events):
             problems += _recalculated(replay.at(version), publications, closed_before)
             count += sum(len(publication.data.dates) for publication in publications)
         if (source := replay.at(len(events)).index.definition.underlying) is not None:
-            problems += _copies(events, replay, streams(source))
+            problems += copy_problems(events, replay, streams(source))
     except UnsupportedError:
         raise
     except NONSENSE as error:
@@ -88,69 +84,11 @@ def _recalculated(replay: Replay, publications: Sequence[Publication], closed_be
             rebuilt = levels.get(day, (None, None))
             if rebuilt != (level, unrounded):
                 stored = _level(level, unrounded)
-                yield f"{_name(publication)} has {stored} for {day}, but its facts give {_level(*rebuilt)}."
+                yield f"{event_name(publication)} has {stored} for {day}, but its facts give {_level(*rebuilt)}."
                 return
             if isinstance(body, e.LevelsPublished) and (expected := next(due, None)) != day:
-                yield f"{_name(publication)} publishes {day}, but the next calculation day was {expected}."
+                yield f"{event_name(publication)} publishes {day}, but the next calculation day was {expected}."
                 return
-
-
-def _procedure(events: Sequence[Event[Body]]) -> Iterator[str]:
-    events = [x for x in events if type(x.data) not in _ROUTINE or e.proposal_behind(x.data)]
-    approvals = {x.data.proposal: x for x in events if isinstance(x.data, e.ChangeApproved)}
-    proposed: dict[str, Event[Body]] = {}
-    decided: set[str] = set()
-    for event in events:
-        body = event.data
-        if (id := e.proposal_behind(body)) is not None:
-            approval = approvals.get(id)
-            if approval is None or approval.position != event.position:
-                yield f"{_name(event)} has no approval: {id} was not approved with it."
-            elif isinstance(body, e.LevelsRestated) and getattr(approval.data, "outcome", None) != "restate":
-                yield f"{_name(event)} restates levels, but {id} was approved to go forward."
-        elif isinstance(body, e.FactsRecorded | e.FactsWithdrawn) and body.kind == Decision.kind:
-            yield f"{_name(event)} changes a decision with no approval."
-        elif isinstance(body, e.ChangeProposed):
-            proposed[body.proposal] = event
-        elif isinstance(body, e.ChangeApproved | e.ChangeRejected):
-            yield from _second_person(event, body, proposed.get(body.proposal), body.proposal in decided)
-            decided.add(body.proposal)
-
-
-def _second_person(
-    event: Event[Body], body: e.ChangeApproved | e.ChangeRejected, proposed: Event[Body] | None, decided: bool
-) -> Iterator[str]:
-    cascaded = body.proposed_by if isinstance(body, e.ChangeApproved) and body.through else None
-    proposer = proposed.by.name if proposed else cascaded
-    if proposer is None or decided:
-        yield f"{_name(event)} decides {body.proposal}, which was not open."
-    elif same_person(proposer, event.by.name):
-        yield f"{_name(event)} has no second person: {proposer} proposed {body.proposal} too."
-
-
-def _copies(events: Sequence[Event[Body]], replay: Replay, source_events: Sequence[Event[Body]]) -> Iterator[str]:
-    index: Index = replay.index
-    source = SourceIndex(index.definition.underlying or "", Publications(source_events), lambda: source_events)
-    by_version = {publication.version: publication for publication in source.publications.events}
-    for event in events:
-        body = event.data
-        if isinstance(body, e.FactsRecorded) and index.copies(body.kind):
-            origin = events[body.origin - 1].data
-            publication = by_version.get(origin.version) if isinstance(origin, e.UnderlyingCopied) else None
-            if publication is None or origin != e.UnderlyingCopied(source.id, publication.version, publication.hash):
-                yield f"{_name(event)} is not copied from an event that {source.id} has."
-                continue
-            for fact in body.decoded():
-                if not source.gave(publication, fact):
-                    yield f"{_name(event)} differs from {_name(publication)} on {fact.day}."
-    if index.last_published is not None:
-        held = replay.book.market().all(Underlying).facts
-        if odd := set(held) ^ set(source.levels(index.definition.start_date, index.last_published)):
-            yield f"The copy in {index.id} of {min(fact.date for fact in odd)} is not the latest level of {source.id}."
-
-
-def _name(event: Event[Body]) -> str:
-    return name_of(event.stream, event.version, event.data.topic)
 
 
 def _level(level: object, unrounded: float | None) -> str:

@@ -13,6 +13,7 @@ from indexledger._index.handle import Handle
 from indexledger.adapters.application.commands import propose as proposing
 from indexledger.adapters.application.commands import registers
 from indexledger.adapters.application.commands.propose import Proposed
+from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.application.commands.registers import Filed
 from indexledger.adapters.application.queries import index_details, status
 from indexledger.adapters.application.queries.status import IndexStatus
@@ -40,7 +41,7 @@ class Governance(Handle):
         """Propose a correction that records the files' facts, or withdraws them."""
         rows, why = readings(kind, files, options, withdrawal=withdraw), draft(reason, documents)
         return self._correction(
-            proposing.propose_facts(
+            propose_facts(
                 self._app, self._actor, [self.id], rows, why, withdraw=withdraw, reinstate=reinstate, source=source
             )
         )

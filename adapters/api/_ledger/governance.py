@@ -8,9 +8,9 @@ from indexledger._conversions import draft, frame, readings
 from indexledger._correction import Correction
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
-from indexledger.adapters.application.commands import propose as proposing
 from indexledger.adapters.application.commands import registers
 from indexledger.adapters.application.commands.approve_or_reject import find_proposal
+from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.application.commands.registers import Erased
 from indexledger.adapters.application.queries import proposals
 from indexledger.adapters.application.queries.status import status, status_table
@@ -36,7 +36,7 @@ class Governance(Handle):
     ) -> Correction:
         """Propose one correction for `indices`, or for every index that the files concern."""
         rows, why = readings(kind, files, options, withdrawal=withdraw), draft(reason, documents)
-        proposed = proposing.propose_facts(
+        proposed = propose_facts(
             self._app, declared(self._by), indices, rows, why, withdraw=withdraw, reinstate=reinstate, source=source
         )
         return Correction(self._app, self._by, proposed.id)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         deliveries,
         import_facts,
         propose,
+        propose_facts,
         rebuild_checkpoints,
         record_ticks,
         registers,

@@ -77,7 +77,7 @@ def propose(
             ids, kind, files = targets(words, every)
             readings = flags.read(files, kind, withdrawal=withdraw)
             notice(*how_read(readings))
-            proposed = proposing.propose_facts(
+            proposed = commands.propose_facts.propose_facts(
                 app,
                 by,
                 ids,
