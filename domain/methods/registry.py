@@ -1,5 +1,6 @@
-"""The one table of methods. A release that changes a result adds a version here, and keeps the old one."""
+"""The one list of methods. Each is a package whose `VERSIONS` holds every version of it, from version 1 on."""
 
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -8,22 +9,39 @@ from indexledger.domain.errors import UnsupportedError
 if TYPE_CHECKING:
     from indexledger.domain.engine.method_contract import Method
 
-# Modules are named, not imported, so that a command pays only for the method that it runs.
-MODULES: dict[tuple[str, int], str] = {
-    ("equity", 1): "equity",
-    ("volatility_target", 1): "volatility_target",
-    ("currency_hedge", 1): "currency_hedge",
-    ("bond", 1): "bond",
-    ("decrement", 1): "decrement",
-}
+# Packages are named, not imported, so that a command pays only for the method that it runs.
+METHODS = (
+    "bond",
+    "currency_hedge",
+    "decrement",
+    "equity",
+    "volatility_target",
+)
 
 
-def newest_versions() -> dict[str, int]:
-    return dict(sorted(MODULES))
+def versions_of(kind: str) -> Sequence["Method[Any, Any]"]:
+    """Oldest first. It is empty for a method that this release does not know."""
+    if kind not in METHODS:
+        return ()
+    package = import_module(f"{__package__}.{kind}")
+    versions: Sequence[Method[Any, Any]] = getattr(package, "VERSIONS", None) or (package.METHOD,)
+    return versions
 
 
 def method_for(kind: str, version: int) -> "Method[Any, Any]":
-    if (kind, version) not in MODULES:
+    if not 1 <= version <= len(versions := versions_of(kind)):
         raise UnsupportedError(f"This release does not know version {version} of the method '{kind}'. Upgrade it.")
-    method: Method[Any, Any] = import_module(f"{__package__}.{MODULES[kind, version]}").METHOD
-    return method
+    return versions[version - 1]
+
+
+def newest_versions() -> dict[str, int]:
+    return {kind: len(versions_of(kind)) for kind in METHODS}
+
+
+class _EveryVersion:
+    def __iter__(self) -> Iterator[tuple[str, int]]:
+        return ((kind, number + 1) for kind in METHODS for number in range(len(versions_of(kind))))
+
+
+MODULES = _EveryVersion()
+"""Each pair of a method and a version."""

@@ -68,3 +68,6 @@ def _walk(chance, dates, value, step, never_missing):
         value *= 1 + chance.uniform(-step, step)
         if date in never_missing or chance.random() > 0.04:
             yield date, f"{value:.4f}"
+
+
+GENERATORS = {"volatility_target": volatility, "currency_hedge": hedge, "decrement": decrement}

@@ -1,4 +1,4 @@
-"""One generator of histories for each method."""
+"""Generators of histories, by name. Each method has one under its own name, and may have more."""
 
 from functools import cache
 
@@ -6,11 +6,9 @@ from tests.support import generated_bonds, generated_equity, generated_overlays
 from tests.support.markets import Scenario, define
 
 GENERATORS = {
-    "equity": generated_equity.generated,
-    "bond": generated_bonds.generated,
-    "volatility_target": generated_overlays.volatility,
-    "currency_hedge": generated_overlays.hedge,
-    "decrement": generated_overlays.decrement,
+    **(getattr(generated_equity, "GENERATORS", None) or {"equity": generated_equity.generated}),
+    **(getattr(generated_bonds, "GENERATORS", None) or {"bond": generated_bonds.generated}),
+    **generated_overlays.GENERATORS,
 }
 
 

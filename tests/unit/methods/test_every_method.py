@@ -10,7 +10,7 @@ import pytest
 
 from indexledger.domain.engine.calculate import calculate
 from indexledger.domain.facts.kinds import Action, Cpi, Fx, Price, Rate
-from indexledger.domain.methods.registry import MODULES
+from indexledger.domain.methods.registry import METHODS
 from tests.support.generators import GENERATORS, history
 from tests.support.markets import Scenario
 
@@ -27,7 +27,7 @@ def outcome(*results):
 
 
 def test_every_method_has_a_generator():
-    assert set(GENERATORS) == {kind for kind, _ in MODULES}
+    assert {history(name, 0)[0].definition.method["kind"] for name in GENERATORS} == set(METHODS)
 
 
 @each_history
@@ -72,7 +72,8 @@ def test_unrelated_facts_and_the_order_of_facts_change_no_bit(method, seed):
     facts = [*scenario.facts, Cpi(dt.date(2015, 1, 1), "OTHER", seven)]
     facts += [fact for day in dates for fact in (Fx(day, "CHFSEK", seven), Rate(day, "OTHER", seven))]
     # A bond index stops at a priced instrument with no terms, since it might be eligible.
-    facts += [Price(day, name, seven) for day in dates for name in ("AAA", "GEN03X") if method != "bond"]
+    if scenario.definition.method["kind"] != "bond":
+        facts += [Price(day, name, seven) for day in dates for name in ("AAA", "GEN03X")]
     for type_ in ("dividend", "split", "spin_off", "call", "delisting", "rename"):
         facts.append(Action(chance.choice(dates), "AAA", type_, Decimal(9), Decimal(2), Decimal(1), other="ZZZ"))
     chance.shuffle(facts)
