@@ -51,7 +51,20 @@ class Price(Fact, frozen=True):
     price: Decimal
     ask: Decimal | None = None
     currency: str | None = None
-    """As the file stated it, if it did. It must be the instrument's."""
+    """As the file stated it, if it did. It must be the instrument's: see `currency_meant`."""
+
+    def __eq__(self, other: object) -> bool:
+        """A price that is stated again, with or without its currency, is the same price."""
+        if not isinstance(other, Price):
+            return NotImplemented
+        is_same = self.price == other.price and self.ask == other.ask and self.instrument == other.instrument
+        return is_same and self.date == other.date and len({self.currency, other.currency} - {None}) < 2
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash((self.date, self.instrument, self.price))
 
 
 class Members(Fact, frozen=True):

@@ -22,12 +22,15 @@ class PriceColumn:
     asks: list[str | None] | None = None
     lines: Sequence[int] = ()
     """The row of the file that each price came from, counted from 1."""
+    currencies: list[str | None] | None = None
+    """As the file stated them. None if it stated none on this day."""
 
     @classmethod
     def of(cls, prices: Sequence[Price]) -> "PriceColumn":
         """From one day's prices, sorted by instrument."""
         asks = [None if price.ask is None else str(price.ask) for price in prices]
-        return cls(prices[0].date, [price.instrument for price in prices], [str(p.price) for p in prices], asks)
+        names, literals = [price.instrument for price in prices], [str(price.price) for price in prices]
+        return cls(prices[0].date, names, literals, asks, (), stated_or_none([price.currency for price in prices]))
 
     def only(self, instruments: Collection[str]) -> "PriceColumn":
         """Costs in line with `instruments`, so that many small indices can each take a part of one large file."""
@@ -39,12 +42,18 @@ class PriceColumn:
             [self.prices[row] for row in rows],
             None if self.asks is None else [self.asks[row] for row in rows],
             [self.lines[row] for row in rows] if len(self.lines) else (),
+            self.currencies and stated_or_none([self.currencies[row] for row in rows]),
         )
 
     def facts(self) -> Iterator[Price]:
-        asks = self.asks or [None] * len(self.prices)
-        for instrument, price, ask in zip(self.instruments, self.prices, asks, strict=True):
-            yield Price(self.date, instrument, Decimal(price), None if ask is None else Decimal(ask))
+        empty: list[str | None] = [None] * len(self.prices)
+        rows = zip(self.instruments, self.prices, self.asks or empty, self.currencies or empty, strict=True)
+        for instrument, price, ask, currency in rows:
+            yield Price(self.date, instrument, Decimal(price), None if ask is None else Decimal(ask), currency)
+
+
+def stated_or_none(currencies: list[str | None]) -> list[str | None] | None:
+    return currencies if any(currencies) else None
 
 
 @dataclass(frozen=True)

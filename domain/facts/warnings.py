@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from indexledger.domain.facts.kinds import Fact, Fx, Instrument, Members, Rate, Tax, Underlying
+from indexledger.domain.facts.kinds import Action, Fact, Fx, History, Instrument, Members, Rate, Tax, Underlying
+from indexledger.domain.facts.validation import unused_cells
 
 _LARGE_MOVE = 0.25
 _UNCHANGED_DAYS = 10
@@ -61,6 +62,7 @@ def fact_warnings(facts: Sequence[Fact]) -> list[str]:
     """For facts of one kind, oldest first."""
     series = [(f.date, f.pair, f.spot) for f in facts if isinstance(f, Fx) and f.fixing == "london"]
     series += [(fact.date, "the underlying", fact.level) for fact in facts if isinstance(fact, Underlying)]
+    series += [(fact.date, "the history", fact.level) for fact in facts if isinstance(fact, History)]
     warnings = []
     if series:
         dates, labels, values = zip(*series, strict=True)
@@ -75,6 +77,7 @@ def fact_warnings(facts: Sequence[Fact]) -> list[str]:
     highest_coupon = max((fact.coupon or 0 for fact in facts if isinstance(fact, Instrument)), default=0)
     if 0 < highest_tax < 1 or 0 < highest_coupon < 0.1:
         warnings.append("The rates look like fractions, but are read as percent: 4.25 is 4.25%.")
+    warnings += _unused_cell_warnings([fact for fact in facts if isinstance(fact, Action)])
     return [*warnings, *_said("A weekend date", range(len(weekend)), weekend.__getitem__), *_isin_warnings(named)]
 
 
@@ -84,6 +87,16 @@ def has_bad_check_digit(name: str) -> bool:
         return False
     digits = [int(digit) for digit in reversed("".join(str(int(character, 36)) for character in name))]
     return sum(sum(divmod(digit * (1 + place % 2), 10)) for place, digit in enumerate(digits)) % 10 != 0
+
+
+def _unused_cell_warnings(actions: Iterable[Action]) -> Iterator[str]:
+    found: dict[str, list[str]] = {}
+    for action in actions:
+        for column in unused_cells(action):
+            where = f"{action.instrument} on {action.ex_date} ({getattr(action, column)})"
+            found.setdefault(f"The '{column}' of a {action.type} is not used", []).append(where)
+    for finding, places in found.items():
+        yield from _said(finding, range(len(places)), places.__getitem__)
 
 
 def _isin_warnings(names: Iterable[str]) -> Iterator[str]:

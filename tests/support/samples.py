@@ -59,6 +59,15 @@ BOND3,Gilt,GBP,GB,0.5,2,ACT/365,2021-01-22,2055-01-22,12000000000
 2024-02,HICPXT,123.98
 2024-03,HICPXT,124.9
 """,
+    "shares": """date,instrument,shares,free_float
+2024-01-15,AAA,1250000,0.85
+2024-01-15,BBB,98000000,
+2024-02-20,AAA,1300000,0.8
+""",
+    "history": """date,level
+2019-01-15,97.25
+2019-02-20,101.5
+""",
     "holidays": """date,calendar,status
 2024-01-15,XETR,closed
 2024-05-02,XETR,early

@@ -9,10 +9,13 @@ from indexledger.adapters.readers.facts.row_values import Row, rows_of
 from indexledger.adapters.readers.facts.vendor_rows import action_rows, fx_rows
 from indexledger.adapters.readers.table.sheet import Sheet
 from indexledger.domain.facts.kinds import INPUT_KINDS, Fact, Key, Members, Weights
-from indexledger.domain.facts.validation import problems_of, weight_problem
+from indexledger.domain.facts.validation import problems_of, size_problem, weight_problem
 
-_VALUE_OF = {"fx": "spot", "rates": "rate", "tax": "rate", "underlying": "level", "cpi": "value", "holidays": "status"}
-_MAY_HAVE_GAPS = ("fx", "rates", "underlying", "cpi")
+_VALUE_OF = {
+    "fx": "spot", "rates": "rate", "tax": "rate", "underlying": "level", "history": "level", "cpi": "value",
+    "holidays": "status", "shares": "shares",
+}  # fmt: skip
+_MAY_HAVE_GAPS = ("fx", "rates", "underlying", "history", "cpi")
 
 
 def facts_of(sheet: Sheet, kind: str, *, withdrawal: bool) -> tuple[list[Fact], list[Key], dict[Key, int]]:
@@ -67,6 +70,7 @@ def _sets(sheet: Sheet, cls: type[Fact], rows: Iterable[tuple[int, Row]], withdr
     """The rows of one date are one fact."""
     name_column = cls.columns()[1]
     weights: dict[dt.date, dict[str, Decimal | None]] = defaultdict(dict)
+    shares: dict[dt.date, dict[str, Decimal]] = defaultdict(dict)
     places: dict[dt.date, int] = {}
     spoilt = set()
     for place, row in rows:
@@ -76,10 +80,18 @@ def _sets(sheet: Sheet, cls: type[Fact], rows: Iterable[tuple[int, Row]], withdr
                 sheet.fault(place, "weight", problem)
             elif weights[row["date"]].setdefault(name, weight) != weight:
                 sheet.fault(place, name_column, "stands twice on its date, with different weights")
+            elif weight is None and (count := row.get("shares")) is not None:
+                if problem := size_problem(count):
+                    sheet.fault(place, "shares", problem)
+                elif shares[row["date"]].setdefault(name, count) != count:
+                    sheet.fault(place, name_column, "stands twice on its date, with different shares")
+            elif "shares" in row:
+                sheet.warn_once(f"The column '{sheet.title('shares')}' is not used", " where a weight is given.")
         if "date" in row:
             places.setdefault(row["date"], place)
             spoilt |= {row["date"]} if place in sheet.bad else set()
     for date, place in places.items():
         if date not in spoilt and (weights[date] or withdrawal):
             values: Row = {"date": date, "weights": dict(sorted(weights[date].items()))}
+            values |= {"shares": dict(sorted(shares[date].items()))} if shares[date] else {}
             yield place, cls(**values), bool(weights[date])

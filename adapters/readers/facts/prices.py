@@ -1,6 +1,5 @@
 """Prices, which come in millions, so they are checked and sorted as whole columns."""
 
-import re
 from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from typing import Any, TypeVar
@@ -8,15 +7,18 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from indexledger.adapters.readers.table.numbers import PENCE, plain_literals
+from indexledger.adapters.readers.facts.units import stated_currencies
+from indexledger.adapters.readers.table.numbers import Number, plain_literals
 from indexledger.adapters.readers.table.sheet import Sheet
 from indexledger.domain.facts.kinds import Key
-from indexledger.domain.facts.parsed_file import PriceColumn
+from indexledger.domain.facts.parsed_file import PriceColumn, stated_or_none
 from indexledger.domain.facts.validation import LARGEST, SMALLEST, size_problem
 from indexledger.domain.facts.warnings import PriceTable, price_warnings
 
 H = TypeVar("H", bound=Hashable)
 Ints = NDArray[np.int64]
+Texts = NDArray[np.object_]
+Floats = NDArray[np.float64]
 
 
 def price_columns(sheet: Sheet, *, withdrawal: bool) -> tuple[list[PriceColumn], dict[Key, int]]:
@@ -24,8 +26,13 @@ def price_columns(sheet: Sheet, *, withdrawal: bool) -> tuple[list[PriceColumn],
     days, day_codes = _coded(sheet.dates("date", required=True))
     names, name_codes = _coded(sheet.texts("instrument", required=True))
     side = "bid" if "bid" in sheet.cells else "price"
-    prices, values = _amounts(sheet, side, name_codes)
-    asks, ask_values = _amounts(sheet, "ask", name_codes) if "ask" in sheet.cells else (None, None)
+    marked: dict[str, Sequence[Number | None] | None] = {}
+    prices, values = _amounts(sheet, side, marked)
+    asks, ask_values = _amounts(sheet, "ask", marked) if "ask" in sheet.cells else (None, None)
+    stated = stated_currencies(sheet, marked)
+    currencies = np.array(stated, object) if any(stated) else None
+    if currencies is not None:
+        _settle_pence(sheet, side, currencies, name_codes, [(prices, values), (asks, ask_values)])
     gaps = np.isnan(values)
     for place in np.flatnonzero(gaps & ~np.isnan(ask_values)).tolist() if ask_values is not None else ():
         if place not in sheet.bad:
@@ -34,7 +41,7 @@ def price_columns(sheet: Sheet, *, withdrawal: bool) -> tuple[list[PriceColumn],
     usable[list(sheet.bad)] = False
     order = np.flatnonzero(usable)
     order = order[np.argsort(day_codes[order] * len(names) + name_codes[order], kind="stable")]
-    order = _without_repeats(sheet, order, day_codes * len(names) + name_codes, side, prices, asks)
+    order = _without_repeats(sheet, order, day_codes * len(names) + name_codes, side, prices, asks, currencies)
     sheet.raise_faults()
 
     keys: dict[Key, int] = {}
@@ -55,6 +62,7 @@ def price_columns(sheet: Sheet, *, withdrawal: bool) -> tuple[list[PriceColumn],
             prices[places].tolist(),
             None if asks is None else [ask or None for ask in asks[places].tolist()],
             sheet.rows[places].tolist(),
+            None if currencies is None else stated_or_none(currencies[places].tolist()),
         )
         for places in (np.split(order, starts[1:]) if len(order) else ())
     ], keys
@@ -67,67 +75,61 @@ def _coded(values: Sequence[H | None]) -> tuple[list[H], Ints]:
     return sorted(distinct), np.fromiter(map(codes.__getitem__, values), np.int64, len(values))
 
 
-def _amounts(sheet: Sheet, name: str, name_codes: Ints) -> tuple[NDArray[np.object_], NDArray[np.float64]]:
-    """Literals, empty for a gap, and the same as floats."""
+def _amounts(sheet: Sheet, name: str, marked: dict[str, Sequence[Number | None] | None]) -> tuple[Texts, Floats]:
+    """Literals, empty for a gap, and the same as floats. Cells that may have units are added to `marked`."""
     literals = plain_literals(sheet.cells[name], sheet.mark) if name in sheet.cells else None
-    in_pence = _marked_as_pence(sheet, name)
+    marked[name] = None
     if literals is None:
-        numbers = sheet.numbers(name)
+        numbers = marked[name] = sheet.numbers(name)
         literals = [number.literal if number else "" for number in numbers]
-        for place, unit in ((place, number.unit) for place, number in enumerate(numbers) if number and number.unit):
-            in_pence[place] = unit in PENCE
-            if unit == "%" and name == "price":
-                sheet.fault(place, name, "is a percentage. For a bond's price, give --column bid=HEADER")
-            sheet.how[f"{name} unit"] = f"{unit} dropped"
+        for place in (place for place, number in enumerate(numbers) if number and number.unit == "%"):
+            if name == "price":
+                sheet.fault(place, name, f"is a percentage. For a bond's price, give {sheet.flag_for('bid', name)}")
+            sheet.how[f"{name} unit"] = "% of the nominal"
     exact = np.array(literals, object)
     values = np.where(exact == "", "nan", exact).astype(np.float64) if "" in literals else exact.astype(np.float64)
     for place in np.flatnonzero((values < SMALLEST) | (values > LARGEST)).tolist():
         sheet.fault(place, name, size_problem(Decimal(literals[place])) or "is out of range")
-    if (in_pence := in_pence & ~np.isnan(values)).any():
-        _settle_pence(sheet, name, exact, values, in_pence, name_codes)
     return exact, values
 
 
-def _marked_as_pence(sheet: Sheet, name: str) -> NDArray[np.bool_]:
-    height = len(sheet.body.rows)
-    titles = (sheet.title(name, place) for place in range(0, len(sheet), height))
-    marked = np.repeat([bool(re.search(r"\(p\)|[ (](GB[Xxp]|[Pp]ence)\b", title)) for title in titles], height)
-    if "currency" in sheet.cells:
-        marked |= np.array([currency in PENCE for currency in sheet.texts("currency")])
-    return marked
-
-
 def _settle_pence(
-    sheet: Sheet,
-    name: str,
-    literals: NDArray[np.object_],
-    values: NDArray[np.float64],
-    in_pence: NDArray[np.bool_],
-    name_codes: Ints,
+    sheet: Sheet, side: str, currencies: Texts, name_codes: Ints, sides: Sequence[tuple[Texts | None, Floats | None]]
 ) -> None:
+    priced = sides[0][0] != ""
+    if not (in_pence := (currencies == "GBX") & priced).any():
+        return
     if sheet.options.pence == "pounds":
-        literals[in_pence] = [f"{Decimal(literal).scaleb(-2):f}" for literal in literals[in_pence]]
-        values[in_pence] /= 100
-        sheet.how["pence"] = "turned into pounds"
+        for literals, values in sides:
+            if literals is not None and values is not None:
+                literals[in_pence] = [literal and f"{Decimal(literal).scaleb(-2):f}" for literal in literals[in_pence]]
+                values[in_pence] /= 100
+        currencies[in_pence], sheet.how["pence"] = "GBP", "turned into pounds"
         return
     sheet.how["pence"] = "kept"
-    if sheet.options.pence is None and name != "ask":
+    if sheet.options.pence is None:
         sheet.warnings.append(
             "Prices in pence are kept. Give those instruments the currency GBX, or use --pence pounds."
         )
-    for place in np.flatnonzero(np.isin(name_codes, name_codes[in_pence]) & ~in_pence & ~np.isnan(values)).tolist():
-        sheet.fault(place, name, "is not marked as pence, as the instrument's other prices are. Give --pence pounds")
+    for place in np.flatnonzero(np.isin(name_codes, name_codes[in_pence]) & ~in_pence & priced).tolist():
+        sheet.fault(place, side, "is not marked as pence, as the instrument's other prices are. Give --pence pounds")
 
 
 def _without_repeats(
-    sheet: Sheet, order: Ints, keys: Ints, side: str, prices: NDArray[np.object_], asks: NDArray[np.object_] | None
+    sheet: Sheet, order: Ints, keys: Ints, side: str, prices: Texts, asks: Texts | None, currencies: Texts | None
 ) -> Ints:
     repeats = np.flatnonzero(np.diff(keys[order]) == 0) + 1
-    for first, again in zip(order[repeats - 1].tolist(), order[repeats].tolist(), strict=True):
+    for first, again in zip(order[repeats - 1].tolist()[::-1], order[repeats].tolist()[::-1], strict=True):
         for name, column in ((side, prices), ("ask", asks)):
             if column is not None and Decimal(column[first] or 0) != Decimal(column[again] or 0):
                 same_key = f"differs from {column[first] or 'none'} in row {sheet.rows[first]}, for the same day"
                 sheet.fault(again, name, same_key)
+        if currencies is not None and len({currencies[first], currencies[again]} - {None}) > 1:
+            sheet.fault(
+                again, side, f"is in {currencies[again]}, and in {currencies[first]} in row {sheet.rows[first]}"
+            )
+        elif currencies is not None:
+            currencies[first] = currencies[first] or currencies[again]
     if len(repeats):
         sheet.how["repeats"] = f"{len(repeats):,} read once"
     return np.delete(order, repeats)

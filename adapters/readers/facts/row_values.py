@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from indexledger.adapters.readers.facts import spellings
+from indexledger.adapters.readers.facts.units import stated_currencies
 from indexledger.adapters.readers.formats.grid import Cell, text_of
 from indexledger.adapters.readers.table.numbers import PENCE, is_gap, parse_number
 from indexledger.adapters.readers.table.sheet import DATE_COLUMNS, NUMBER_COLUMNS, CellError, Sheet
@@ -13,14 +14,30 @@ from indexledger.adapters.readers.table.sheet import DATE_COLUMNS, NUMBER_COLUMN
 Row = dict[str, Any]
 """Only the columns that have a value."""
 
+_MONEY = ("amount", "dividend", "price", "disadvantage")
+_FRACTIONS = ("weight", "free_float")
 _IN_PERCENT = ("rate", "coupon")
 _REQUIRED_TEXT = ("instrument", "pair", "calendar", "type")
 
 
 def rows_of(sheet: Sheet, kind: str) -> list[Row]:
     columns = {name: _values(sheet, kind, name) for name in sheet.cells}
+    if kind == "actions":
+        _state_currencies(sheet, columns)
     rows = zip(*columns.values(), strict=True)
     return [{name: value for name, value in zip(columns, row, strict=True) if value is not None} for row in rows]
+
+
+def _state_currencies(sheet: Sheet, columns: dict[str, list[Any]]) -> None:
+    """An action has one currency, whether a column, a header or a cell states it."""
+    money = [name for name in _MONEY if name in columns]
+    stated = stated_currencies(sheet, {name: sheet.numbers(name) for name in money})
+    for place, currency in enumerate(stated):
+        if currency == "GBX" and sheet.options.pence == "pounds":
+            stated[place], sheet.how["pence"] = "GBP", "turned into pounds"
+            for name in money:
+                columns[name][place] = columns[name][place] and columns[name][place].scaleb(-2)
+    columns["currency"] = stated
 
 
 def _values(sheet: Sheet, kind: str, name: str) -> list[Any]:
@@ -32,22 +49,26 @@ def _values(sheet: Sheet, kind: str, name: str) -> list[Any]:
         return sheet.converted(name, lambda cell: _ratio(cell, sheet.mark))
     if name in NUMBER_COLUMNS:
         return _decimals(sheet, name)
+    if name == "currency" and kind == "actions":
+        return []
     required = name in _REQUIRED_TEXT or (kind != "instruments" and name in ("name", "country", "currency"))
     return sheet.texts(name, required=required, tidy=spellings.TIDY.get(name, str))
 
 
 def _decimals(sheet: Sheet, name: str) -> list[Decimal | None]:
     values: list[Decimal | None] = []
-    all_percent = name == "weight" and (sheet.options.percent or re.search("(?i)%|percent|prozent", sheet.title(name)))
+    all_percent = name in _FRACTIONS and (
+        sheet.options.percent or re.search("(?i)%|percent|prozent", sheet.title(name))
+    )
     numbers = sheet.numbers(name)
     # A header with a percent sign may still stand over fractions that add up to 1.
     if all_percent and not sheet.options.percent:
         all_percent = any(number and float(number.literal) > 1 for number in numbers)
     for place, number in enumerate(numbers):
         value, unit = (Decimal(number.literal), number.unit) if number else (None, "")
-        if value is not None and name == "weight" and (unit == "%" or all_percent):
-            value, sheet.how["weights"] = value.scaleb(-2), "in percent"
-        elif value is not None and unit in PENCE:
+        if value is not None and name in _FRACTIONS and (unit == "%" or all_percent):
+            value, sheet.how["weights" if name == "weight" else name] = value.scaleb(-2), "in percent"
+        elif value is not None and unit in PENCE and name not in _MONEY:
             value = value.scaleb(-2) if sheet.options.pence == "pounds" else value
             if sheet.options.pence is None:
                 sheet.fault(place, name, "is in pence. Give --pence keep for a share quoted in GBX, or --pence pounds")

@@ -13,6 +13,7 @@ _WORDS = {
     "early_close": "early",
 }  # fmt: skip
 _DAY_COUNTS = {"ACT/ACTICMA": "ACT/ACT", "ACT/365F": "ACT/365", "ACT/365FIXED": "ACT/365", "30/360E": "30E/360"}
+_SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "us$": "USD", "kr": "kr", "kr.": "kr"}
 FREQUENCIES = {"annual": 1, "semi_annual": 2, "semiannual": 2, "quarterly": 4, "monthly": 12}
 
 
@@ -22,8 +23,12 @@ def word(text: str) -> str:
 
 
 def currency(text: str) -> str:
-    """`GBp` is pence, and `GBP` pounds."""
-    return "GBX" if text in PENCE else text.upper()
+    """`GBp` is pence, and `GBP` pounds. A sign that several currencies share stays a sign."""
+    return "GBX" if text in PENCE else _SIGNS.get(text.lower(), text.upper())
+
+
+def labels(text: str) -> str:
+    return ";".join(filter(None, map(str.strip, re.split("[;,|]", text))))
 
 
 def pair(text: str) -> str:
@@ -40,6 +45,7 @@ TIDY: dict[str, Callable[[str], str]] = {
     **dict.fromkeys(("type", "status", "fixing", "coupon_type", "issuer_type", "security_type", "offering"), word),
     "currency": currency,
     "country": str.upper,
+    "labels": labels,
     "pair": pair,
     "day_count": day_count,
 }

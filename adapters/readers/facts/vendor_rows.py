@@ -22,7 +22,7 @@ def action_rows(sheet: Sheet, rows: list[Row]) -> Iterator[tuple[int, Row]]:
     for place, row in enumerate(rows):
         about: Row = {name: row[name] for name in ("ex_date", "instrument") if name in row}
         if row.get("dividend"):
-            yield place, {**about, "type": "dividend", "amount": row["dividend"]}
+            yield place, {**about, "type": "dividend", "amount": row["dividend"], "currency": row.get("currency")}
         if ratio := row.get("split"):
             yield place, {**about, "type": "split", "new": Decimal(ratio.numerator), "old": Decimal(ratio.denominator)}
     if any(row.get("split") for row in rows):

@@ -23,6 +23,8 @@ NAME_AND_VALUE: dict[str, tuple[str | None, str | None]] = {
     "rates": ("name", "rate"),
     "tax": ("country", "rate"),
     "underlying": (None, "level"),
+    "history": (None, "level"),
+    "shares": ("instrument", "shares"),
     "weights": ("currency", "weight"),
     "cpi": ("name", "value"),
     "holidays": ("calendar", "status"),
@@ -116,7 +118,7 @@ class _Chooser:
 
     def _is_wide(self) -> bool:
         """LOW and NAV are tickers too, so a known word in capitals may stand among names."""
-        if self.kind in ("actions", "instruments", "holidays", "underlying") or not self.others:
+        if self.kind in ("actions", "instruments", "holidays", "underlying", "history") or not self.others:
             return False
         if self.options.columns.keys() - {self.key}:
             return False
@@ -136,7 +138,7 @@ class _Chooser:
     def _long(self) -> Layout:
         places = self._places(self.others)
         spare = [n for n in self.others if n not in places.values() and not is_known(self.fields[n])]
-        if self.kind == "underlying" and not places and len(spare) == len(self.others) == 1:
+        if self.name is None and not places and len(spare) == len(self.others) == 1:
             places["level"] = spare.pop()
         self._refuse_near_misses(places, spare)
         if not self._has_value(places) and self.kind != "members" and not self.withdrawal:
@@ -211,7 +213,11 @@ class _Chooser:
         }
         for place in spare:
             near = get_close_matches(word_of(self.fields[place]), absent, n=1, cutoff=0.8)
-            if "weight" in absent and looks_like_number(text_of(self.body.columns[place][0])):
+            if (
+                "weight" in absent
+                and "shares" not in places
+                and looks_like_number(text_of(self.body.columns[place][0]))
+            ):
                 near = ["weight"]
             if near:
                 name, title = absent[near[0]], self.body.title(place)

@@ -47,6 +47,14 @@ class Body:
         return " ".join(" ".join(row[column] for row in self.header).split()) or f"#{column + 1}"
 
 
+def column_flag(body: Body, name: str, column: int) -> str:
+    """A flag that can be pasted into a shell. A header that is long, or not the only one of its words, is numbered."""
+    title = body.title(column)
+    is_only = sum(word_of(body.title(other)) == word_of(title) for other in range(len(body.columns))) == 1
+    header = title if is_only and len(title) <= 60 and "'" not in title and word_of(title) else f"#{column + 1}"
+    return f"--column '{name}={header}'"
+
+
 def find_body(grid: Grid, kind: str, options: ReadOptions) -> Body:
     top = [grid.row(number) for number in range(min(len(grid.lengths), _SEARCHED_ROWS))]
     key_name = next(iter(ALIASES[kind]))

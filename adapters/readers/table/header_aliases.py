@@ -33,6 +33,13 @@ ALIASES: dict[str, dict[str, str]] = {
         "date": f"{_DATE} selectiondate rebalancedate",
         "instrument": f"{_INSTRUMENT} name",
         "weight": "weight weights weighting indexweight targetweight gewicht gewichtung anteil vaegt",
+        "shares": "shares indexshares sharesheld numberofshares quantity",
+    },
+    "shares": {
+        "date": _DATE,
+        "instrument": f"{_INSTRUMENT} name",
+        "shares": "shares sharesoutstanding outstandingshares numberofshares",
+        "free_float": "freefloat freefloatfactor float streubesitz",
     },
     "actions": {
         "ex_date": f"exdate exdividenddate exday extag exdatum {_DATE}",
@@ -45,6 +52,7 @@ ALIASES: dict[str, dict[str, str]] = {
         "disadvantage": "disadvantage dividenddisadvantage nachteil dividendennachteil",
         "other": "other otherinstrument andere",
         "action_id": "actionid eventid",
+        "currency": "currency ccy waehrung valuta",
         "dividend": "dividend dividends dividende dividenden dividendamount divcash",
         "split": "split stocksplits stocksplit splits splitratio splitfactor splitcoefficient",
     },
@@ -69,6 +77,11 @@ ALIASES: dict[str, dict[str, str]] = {
         "twin": "twin",
         "cpi_name": "cpiname",
         "base_cpi": "basecpi",
+        "issuer": "issuer issuername emittent",
+        "sector": "sector sektor branche",
+        "rating": "rating creditrating",
+        "labels": "labels label tags",
+        "last_coupon_date": "lastcoupondate lastcoupon penultimatecoupondate",
     },
     "fx": {
         "date": _DATE,
@@ -109,11 +122,12 @@ ALIASES: dict[str, dict[str, str]] = {
         "status": "status",
     },
 }
+ALIASES["history"] = ALIASES["underlying"]
 ADJUSTED = frozenset({"adjclose", "adjustedclose", "adjcloseprice", "adjustedprice", "bereinigterschlusskurs"})
 _NEVER_READ = (
     "open high low volume vol change changepercent turnover dirtyprice yield accruedinterest capitalgains pxopen "
     "pxhigh pxlow pxvolume accumulatedvolume openprice highprice lowprice erster eroeffnung hoch tief stuecke volumen "
-    "umsatz veraenderung unrounded revision backtested"
+    "umsatz veraenderung unrounded revision backtested inherited"
 )
 _KNOWN = ADJUSTED.union(_NEVER_READ.split(), *(words.split() for kind in ALIASES.values() for words in kind.values()))
 _SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "æ": "ae", "ø": "oe", "å": "aa"})

@@ -7,14 +7,14 @@ from typing import NamedTuple, cast
 
 from indexledger.adapters.readers.formats.grid import Cell, Percentage, text_of
 from indexledger.domain.errors import InvalidInputError
+from indexledger.domain.facts.currencies import is_currency
 
 # NaN is not among them: it is what a failed calculation writes.
 _GAPS = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "..", "...", ":", "null", "none", "nil", "na", "n/a", "n.a.", "n.a", "#n/a",
      "#na", "<na>", "nd", "n/d", "#nv", "n/v", "k.a.", "k. a.", "#i/t", "nat"}
 )  # fmt: skip
-_CODES = "EUR|USD|GBP|CHF|DKK|SEK|NOK|JPY|CAD|AUD|PLN|CZK|HUF|HKD|SGD|NZD"
-_UNITS = rf"%|GB[pXx]|[Pp]ence|p|[€$£¥]|[Kk]r\.?|{_CODES}"
+_UNITS = r"%|GB[px]|ZAc|ILa|[Pp]ence|p|(?:US)?\$|[€£¥]|[Kk]r\.?|[A-Z]{3}"
 _PARTS = re.compile(rf"([+-]?)\s?({_UNITS})?\s?([+-]?)([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{{1,3}})?(-?)\s?({_UNITS})?")
 _DIGITS = {
     mark: re.compile(
@@ -66,11 +66,14 @@ def parse_number(cell: Cell, mark: str) -> Number | None:
     signs = parts[1] + parts[3] + parts[6] + "-" * in_brackets
     if len(signs) > 1 or (parts[2] and parts[7]):
         return None
+    unit = parts[2] or parts[7] or ""
+    if unit.isalpha() and unit.isupper() and not is_currency(unit):
+        return None
     whole = re.sub(r"[^0-9]", "", digits[1]).lstrip("0") or "0"
     literal = signs.strip("+") + whole + (f".{digits[2]}" if digits[2] else "")
     if parts[5] and (literal := f"{Decimal(literal + parts[5]):f}") and len(literal) > _LONGEST:
         return None
-    return Number(literal, parts[2] or parts[7] or "")
+    return Number(literal, unit)
 
 
 def plain_literals(cells: Sequence[Cell], mark: str) -> list[str] | None:

@@ -15,17 +15,17 @@ from indexledger.adapters.readers.formats.grid import Cell, Percentage, text_of
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.table import dates, numbers
 from indexledger.adapters.readers.table.column_mapping import Layout
-from indexledger.adapters.readers.table.find_table import Body
+from indexledger.adapters.readers.table.find_table import Body, column_flag
 from indexledger.adapters.readers.table.numbers import Number, is_gap
 from indexledger.domain.errors import InvalidInputError
 
 T = TypeVar("T")
 
-DATE_COLUMNS = ("date", "ex_date", "month", "issue_date", "first_coupon_date", "maturity")
+DATE_COLUMNS = ("date", "ex_date", "month", "issue_date", "first_coupon_date", "last_coupon_date", "maturity")
 NUMBER_COLUMNS = (
     "price", "bid", "ask", "weight", "amount", "new", "old", "disadvantage", "dividend", "split", "coupon", "frequency",
     "amount_outstanding", "ex_dividend_days", "base_cpi", "spot", "forward_1m", "forward_points", "rate", "level",
-    "value",
+    "value", "shares", "free_float",
 )  # fmt: skip
 _MOST_FAULTS = 10_000
 _SAMPLE_ROWS = 2_000
@@ -67,6 +67,10 @@ class Sheet:
         column = self.layout.blocks[place // len(self.body.rows)].places.get(name)
         return name if column is None else self.body.title(column)
 
+    def flag_for(self, name: str, read_as: str) -> str:
+        """The flag that would take the column now read as `read_as` for `name`."""
+        return column_flag(self.body, name, self.layout.blocks[0].places[read_as])
+
     def dates(self, name: str, *, required: bool) -> list[dt.date | None]:
         def read(cell: Cell) -> dt.date | None:
             if is_gap(cell) and not required:
@@ -74,7 +78,7 @@ class Sheet:
             if name == "month":
                 found = dates.parse_month(cell, self._order)
             else:
-                found = dates.parse_date(cell, self._order, future=name == "maturity")
+                found = dates.parse_date(cell, self._order, future=name in ("maturity", "last_coupon_date"))
             if found is None:
                 is_other_order = any(dates.parse_date(cell, order) for order in ("dmy", "mdy"))
                 raise CellError(f"is not {self.how['dates']}, as the others are" if is_other_order else "is not a date")
@@ -105,9 +109,9 @@ class Sheet:
             if _MANGLED_NAME.fullmatch(text):
                 raise CellError("was damaged by a spreadsheet. Format the column as text, and enter it again")
             if not text.isascii() and self.how.get("encoding") == ASSUMED:
-                self._warn_once("It is not UTF-8", f" and was read as cp1252. If '{text}' is wrong, give --encoding.")
+                self.warn_once("It is not UTF-8", f" and was read as cp1252. If '{text}' is wrong, give --encoding.")
             if not isinstance(cell, str) and name == "instrument":
-                self._warn_once("Instruments are stored as numbers", f", such as {text}: leading zeros may be lost.")
+                self.warn_once("Instruments are stored as numbers", f", such as {text}: leading zeros may be lost.")
             # Both are ways to keep a spreadsheet from treating text as a number or a formula.
             quoted = re.fullmatch(r'="([^"]+)"', text)
             return tidy(quoted[1] if quoted else text.removeprefix("'") or text)
@@ -116,7 +120,7 @@ class Sheet:
         spellings: dict[str, str] = {}
         for text in sorted(filter(None, set(texts))) if required else ():
             if (other := spellings.setdefault(text.casefold().rstrip("."), text)) != text:
-                self._warn_once("Two names are nearly the same", f", and are read as different: {other} and {text}.")
+                self.warn_once("Two names are nearly the same", f", and are read as different: {other} and {text}.")
         return texts
 
     def converted(self, name: str, read: Callable[[Cell], T | None]) -> list[T | None]:
@@ -158,7 +162,7 @@ class Sheet:
             rows = "1 row" if count == 1 else f"{count:,} rows"
             raise InvalidInputError(f"{self.file} has {rows} that cannot be used. Nothing was recorded.", lines)
 
-    def _warn_once(self, start: str, rest: str) -> None:
+    def warn_once(self, start: str, rest: str) -> None:
         if not any(warning.startswith(start) for warning in self.warnings):
             self.warnings.append(start + rest)
 
@@ -172,7 +176,7 @@ class Sheet:
                 if body.grid.separator:
                     self.fault(place, None, "it has more cells than the header, as if a value held a separator")
                 else:
-                    self._warn_once("Cells with no header", f" are not read, such as in row {body.rows[place]}.")
+                    self.warn_once("Cells with no header", f" are not read, such as in row {body.rows[place]}.")
         if body.grid.separator and len(short := np.flatnonzero(lengths < width)):
             unread = set(range(width)).difference(*(block.places.values() for block in self.layout.blocks))
             if unread or body.grid.separator == " ":
