@@ -1,16 +1,20 @@
 """What the methods that sit on another index have in common."""
 
 import datetime as dt
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import Annotated
 
+import numpy as np
 from msgspec import Meta
 
-from indexledger.domain.engine.method_contract import Used
+from indexledger.domain.engine.method_contract import Held, Holding, Used
 from indexledger.domain.engine.notes import Breach
 from indexledger.domain.engine.number_format import figure
 from indexledger.domain.errors import stopped
-from indexledger.domain.facts.kinds import Underlying
+from indexledger.domain.facts.kinds import Price, Underlying
 from indexledger.domain.index.definition import Guards, MethodSettings
+from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.market.fx import over_limit
 
 
@@ -45,10 +49,38 @@ def underlying_breaches(
     return [Breach(day, settings.underlying_name, level, text)]
 
 
-def underlying_used(day: dt.date, use: str) -> Used:
-    return Used(Underlying.kind, (str(day),), use)
+def successor(market: Market, settings: OverlaySettings, source: str | None, on: dt.date, day: dt.date) -> Price | None:
+    """If an amendment has replaced `source`, the new underlying's level `on` the last close before `day`.
+
+    Returns are measured from it, so the index does not jump. It is on record as a price under that index's id.
+    """
+    name = settings.underlying
+    if source is None or name is None or source == name:
+        return None
+    priced = market.prices.by_day.get(on)
+    if (entry := priced.entries().get(name) if priced else None) is None:
+        problem = f"{name} replaces {source} as the underlying, but has no level on {on} to go on from."
+        raise stopped(day, [f"{problem} Move the amendment to follow a day on which both have a level."])
+    return entry[0]
+
+
+def underlying_used(day: dt.date, use: str, replacement: str | None = None) -> Used:
+    return Used(Price.kind, (str(day), replacement), use) if replacement else Used(Underlying.kind, (str(day),), use)
 
 
 def underlying_ticks(settings: OverlaySettings, last: float) -> dict[str, float | None]:
     """The names under which the underlying's level may tick."""
     return dict.fromkeys((Underlying.kind, settings.underlying_name), last)
+
+
+def held_in_turn(closes: Iterable[tuple[dt.date, Sequence[Holding]]]) -> Iterator[Held]:
+    """Each day's lines, all in the index's currency. Days in a row with the same lines make one `Held`."""
+    for names, group in groupby(closes, key=lambda close: [line.instrument for line in close[1]]):
+        days, baskets = zip(*group, strict=True)
+        shares = np.array([[line.shares for line in lines] for lines in baskets])
+        prices = np.array([[line.price for line in lines] for lines in baskets])
+        yield Held(days, names, [line.currency for line in baskets[0]], shares, prices, np.ones_like(shares))
+
+
+def held_on(day: dt.date, lines: Sequence[Holding]) -> Held:
+    return next(held_in_turn([(day, lines)]))

@@ -32,15 +32,12 @@ class HedgeDay:
 
     def holdings(self) -> list[Holding]:
         """Shares times price sum to the level. A forward's shares are foreign units, negative because they are sold."""
-        hedge = self.state.hedge
-        marks = self.valuation.marks if self.valuation and not self._rolled else []
-        gains = {mark.leg.currency: mark.gain for mark in marks}
-        return [
-            self._holding(
-                self.task.settings.underlying_name, hedge.level / hedge.underlying, self.state.close.underlying
-            ),
-            *(self._forward(leg, hedge.level_before, gains.get(leg.currency, 0.0)) for leg in hedge.legs),
-        ]
+        return self._lines(self.state.hedge, []) if self._rolled else self.closing()
+
+    def closing(self) -> list[Holding]:
+        """What made the day's level, before any roll."""
+        valued = self.valuation
+        return self._lines(valued.hedge, valued.marks) if valued else self._lines(self.state.hedge, [])
 
     def coming(self) -> Coming:
         """The next roll, sized with this day's level and the latest weights and spot rates on record."""
@@ -64,7 +61,7 @@ class HedgeDay:
     def workings(self) -> Workings:
         valued, hedge = self.valuation, self.state.hedge
         steps = [f"Rates are in foreign units for one {self.task.definition.currency}."]
-        tables, inputs = [], [underlying_used(self.state.close.day, "UI(t)")]
+        tables, inputs = [], [underlying_used(self.state.close.underlying_day, "UI(t)")]
         quotes: list[tuple[str, Quote]] = []
         if valued is None:
             steps.append(f"HI(t) = {figure(self.state.close.level)}, the start level")
@@ -72,7 +69,8 @@ class HedgeDay:
             steps += self._level_steps(valued)
             tables.append(Table(_MARK_COLUMNS, [_mark_row(mark) for mark in valued.marks], "Forwards held"))
             inputs += [
-                underlying_used(valued.hedge.day, "UI(RT)"),
+                underlying_used(valued.hedge.quoted_on or valued.hedge.day, "UI(RT)"),
+                *(underlying_used(each.day, "new underlying", each.index) for each in valued.hedge.replacements),
                 Used(Weights.kind, valued.hedge.weights.key, "W(ST)"),
             ]
             quotes += [*_leg_quotes(valued.hedge, ""), *(("S(t) and F(t)", mark.quote) for mark in valued.marks)]
@@ -94,6 +92,14 @@ class HedgeDay:
     def _rolled(self) -> bool:
         return self.state.hedge.day == self.state.close.day
 
+    def _lines(self, hedge: Hedge, marks: list[Mark]) -> list[Holding]:
+        gains = {mark.leg.currency: mark.gain for mark in marks}
+        units = hedge.level / hedge.underlying
+        return [
+            self._holding(self.task.settings.underlying_name, units, self.state.close.underlying),
+            *(self._forward(leg, hedge.level_before, gains.get(leg.currency, 0.0)) for leg in hedge.legs),
+        ]
+
     def _holding(self, name: str, shares: float, price: float) -> Holding:
         weight = shares * price / self.state.close.level if price else 0.0
         return Holding(name, shares, price, weight, self.task.definition.currency)
@@ -104,8 +110,11 @@ class HedgeDay:
 
     def _level_steps(self, valued: Valuation) -> Iterator[str]:
         hedge, day = valued.hedge, self.state.close.day
-        yield f"RT is {hedge.day}, ST is {hedge.selection_day} and the next scheduled roll is {valued.scheduled}."
-        off_schedule = day != valued.scheduled and not valued.days_left
+        yield f"RT is {hedge.day}, ST is {hedge.selection_day} and the next scheduled roll is {valued.end}."
+        for each in hedge.replacements:
+            scale = f"{figure(each.new)} / {figure(each.old)}"
+            yield f"{each.index} is the underlying after {each.day}, so UI(RT) is scaled by that day's levels: {scale}."
+        off_schedule = day != valued.end and not valued.days_left
         why = ", because the roll is not on its scheduled day" if off_schedule else ""
         yield f"D = {valued.period_days} and D - d = {valued.days_left}{why}"
         yield "AF = HI(RT-1) / HI(RT), or 1 if RT is the start date"
@@ -135,7 +144,8 @@ class HedgeDay:
     def _fixing_row(self, use: str, quote: Quote) -> tuple[Cell, ...]:
         fixing = quote.fixing
         inverted = "no" if fixing.pair.startswith(self.task.definition.currency) else "yes"
-        fallback = "no" if fixing.fixing == LONDON else "yes"
+        carried = use.startswith("S(t)") and fixing.date != self.state.close.day
+        fallback = "no" if fixing.fixing == LONDON and not carried else "yes"
         return (use, fixing.pair, fixing.date, place(fixing), fixing.spot, fixing.forward_1m, inverted, fallback)
 
 

@@ -20,6 +20,13 @@ def limit_warnings(settings: HedgeSettings, disruption: Disruption, day: dt.date
     return [Note(day, "warning", "", text)]
 
 
+def goes_on_from_last_quoted(task: Task[HedgeSettings, State], disruption: Disruption | None, day: dt.date) -> bool:
+    """Whether a disrupted `day` gets a level: once the limit is reached, from the date of the committee's decision."""
+    since, days = (disruption.since, disruption.days) if disruption else (day, 0)
+    decided = any(since <= decision.date <= day for decision in task.market.decisions("last_quoted"))
+    return decided and days >= task.settings.max_disrupted_days
+
+
 def require_decision(
     task: Task[HedgeSettings, State], disruption: Disruption | None, day: dt.date, *, disrupted: bool
 ) -> None:
@@ -32,12 +39,14 @@ def require_decision(
     if disruption is None or not limit or disruption.days < limit:
         return
     latest = dt.date.max if disrupted else day
-    if not any(disruption.since <= decision.date <= latest for decision in task.market.decisions("resume")):
+    decisions = [*task.market.decisions("resume"), *task.market.decisions("last_quoted")]
+    if not any(disruption.since <= decision.date <= latest for decision in decisions):
         command = f"indexledger record {task.definition.id} decision --type resume --date {day} --reason TEXT"
         raise stopped(
             day,
             [
                 f"{disruption.days} days in a row were disrupted, from {disruption.since}, so the committee must "
-                f"decide (method.max_disrupted_days). Import what is missing, or record that it goes on: {command}"
+                f"decide (method.max_disrupted_days). Import what is missing, or record that it goes on: {command}",
+                "With --type last_quoted it goes on at once, from the last quoted underlying level and fixings.",
             ],
         )

@@ -32,8 +32,11 @@ class Fixings:
             fixing = self._series(currency, NEW_YORK).latest(day)
         return None if fixing is None else self._quote(fixing)
 
+    def of_day(self, currency: str, day: dt.date, *, last_quoted: bool) -> Quote | None:
+        return self.on(currency, day) or (self.latest(currency, day) if last_quoted else None)
+
     def latest(self, currency: str, day: dt.date) -> Quote | None:
-        """For an estimate only: a level never rests on a carried London fixing."""
+        """For an estimate, or by the committee's decision: no other level rests on a carried London fixing."""
         fixing = self._series(currency, LONDON).latest(day)
         return self.on(currency, day) if fixing is None else self._quote(fixing)
 
@@ -45,8 +48,9 @@ class Fixings:
         fixing = quote.fixing
         if fixing.date != day:
             calendar = self._market.calendar(self._definition.calendar)
+            what = f"{place(fixing)} fixing of {fixing.pair}"
             try:
-                require_fresh(self._definition.guards, calendar, f"New York fixing of {fixing.pair}", fixing.date, day)
+                require_fresh(self._definition.guards, calendar, what, fixing.date, day)
             except StoppedError as stale:
                 return stale.problems or [stale.message]
         if fixing.forward_1m is None and not spot_only:
@@ -82,9 +86,9 @@ def place(fixing: Fx) -> str:
 
 def fallback_notes(day: dt.date, wanted_on: dt.date, quote: Quote) -> list[Note]:
     fixing = quote.fixing
-    if fixing.fixing == LONDON:
+    if fixing.fixing == LONDON and fixing.date == wanted_on:
         return []
-    text = f"No London fixing of {fixing.pair} on {wanted_on}: the New York fixing of {fixing.date} is used"
+    text = f"No London fixing of {fixing.pair} on {wanted_on}: the {place(fixing)} fixing of {fixing.date} is used"
     return [Note(day, "fallback", fixing.pair, text, missing=True)]
 
 

@@ -1,23 +1,40 @@
-"""The hedged level during a day, from ticks of the underlying and of each hedged currency."""
+"""A hedge before a day's close: its opening basket, and its level from ticks of the underlying and the currencies."""
 
 from collections.abc import Mapping
 
-from indexledger.domain.engine.method_contract import Pricer, Task
+from msgspec.structs import replace
+
+from indexledger.domain.engine.method_contract import Held, Pricer, Task
+from indexledger.domain.methods.currency_hedge.day_details import HedgeDay
 from indexledger.domain.methods.currency_hedge.disruptions import require_decision
+from indexledger.domain.methods.currency_hedge.fixings import Fixings
 from indexledger.domain.methods.currency_hedge.level import Quote, State, valuation
 from indexledger.domain.methods.currency_hedge.schedule import next_roll
 from indexledger.domain.methods.currency_hedge.settings import HedgeSettings
-from indexledger.domain.methods.overlay import underlying_ticks
+from indexledger.domain.methods.currency_hedge.underlying import on_present_underlying
+from indexledger.domain.methods.overlay import held_on, underlying_ticks
 
 FORWARD = "1M"
 
 
+def opening(task: Task[HedgeSettings, State], state: State) -> Held:
+    """The underlying and the forwards at the last close's rates, with the day's `D - d`."""
+    day, settings = task.through, task.settings
+    state = on_present_underlying(task, state, day)
+    close = state.close
+    roll = next_roll(task.market, task.market.calendar(task.definition.calendar), state.hedge.day, state.next_month)
+    valued = valuation(state.hedge, close.underlying, close.quotes, roll.end(settings), roll.days_left(settings, day))
+    unmoved = replace(state, close=replace(close, day=day, level=valued.level))
+    return held_on(day, HedgeDay(task, Fixings(task.definition, settings, task.market), unmoved, valued).closing())
+
+
 def pricer(task: Task[HedgeSettings, State], state: State) -> Pricer:
     """EURUSD is a spot and EURUSD1M its outright. Until a forward ticks, it keeps the last close's distance to spot."""
+    state = on_present_underlying(task, state, task.through)
     day, close, home = task.through, state.close, task.definition.currency
     require_decision(task, state.disruption, day, disrupted=False)
     roll = next_roll(task.market, task.market.calendar(task.definition.calendar), state.hedge.day, state.next_month)
-    days_left = 0 if day >= roll.due else max((roll.scheduled - day).days, 0)
+    end, days_left = roll.end(task.settings), roll.days_left(task.settings, day)
     references = underlying_ticks(task.settings, close.underlying)
     rates: dict[str, tuple[str, str, bool]] = {}
     for leg in state.hedge.legs:
@@ -40,6 +57,6 @@ def pricer(task: Task[HedgeSettings, State], state: State) -> Pricer:
             spot = ticked.get((currency, ""), last.spot)
             forward = ticked.get((currency, FORWARD), last.forward + (spot - last.spot))
             quotes[currency] = Quote(last.fixing, spot, forward)
-        return valuation(state.hedge, underlying, quotes, roll.scheduled, days_left).level
+        return valuation(state.hedge, underlying, quotes, end, days_left).level
 
     return Pricer(references, level)

@@ -11,14 +11,30 @@ from indexledger.domain.engine.number_format import figure
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Underlying, Weights
 from indexledger.domain.market.calendars import ONE_DAY
-from indexledger.domain.methods.currency_hedge.currency_weights import hedged_weights, weights_on
+from indexledger.domain.methods.currency_hedge.currency_weights import (
+    hedged_weights,
+    no_weights,
+    selection_for,
+    weights_on,
+)
 from indexledger.domain.methods.currency_hedge.day_details import HedgeDay
-from indexledger.domain.methods.currency_hedge.disruptions import extended, limit_warnings, require_decision
+from indexledger.domain.methods.currency_hedge.disruptions import (
+    extended,
+    goes_on_from_last_quoted,
+    limit_warnings,
+    require_decision,
+)
 from indexledger.domain.methods.currency_hedge.fixings import Fixings, fallback_notes
 from indexledger.domain.methods.currency_hedge.level import Close, Hedge, Leg, Quote, State, Valuation, valuation
 from indexledger.domain.methods.currency_hedge.schedule import NextRoll, day_after_month, next_roll
 from indexledger.domain.methods.currency_hedge.settings import HedgeSettings
-from indexledger.domain.methods.overlay import level_of, no_start_level, underlying_breaches
+from indexledger.domain.methods.currency_hedge.underlying import (
+    carried_notes,
+    closed_day_notes,
+    last_quoted,
+    on_present_underlying,
+)
+from indexledger.domain.methods.overlay import held_in_turn, level_of, no_start_level, underlying_breaches
 
 Found = Mapping[str, Quote | None]
 """The fixing of each currency that a day needs; None where there is none."""
@@ -28,6 +44,13 @@ def calculate(task: Task[HedgeSettings, State]) -> Run[State]:
     return _Calculation(task).run()
 
 
+def days_of(task: Task[HedgeSettings, State]) -> list[HedgeDay]:
+    """Each day of the run that has a level."""
+    calculation = _Calculation(task)
+    calculation.run()
+    return calculation.days
+
+
 class _Calculation:
     def __init__(self, task: Task[HedgeSettings, State]) -> None:
         self.task, self.settings = task, task.settings
@@ -35,8 +58,7 @@ class _Calculation:
         self.fixings = Fixings(task.definition, task.settings, task.market)
         self.underlying = task.market.all(Underlying)
         self.declared = {decision.date for decision in task.market.decisions("disruption")}
-        self.valuation: Valuation | None = None
-        self.levels: dict[dt.date, float] = {}
+        self.days: list[HedgeDay] = []
         self.notes: list[Note] = []
         self.breaches: list[Breach] = []
         self.moves: list[tuple[dt.date, Hashable]] = []
@@ -46,21 +68,25 @@ class _Calculation:
         state = task.state or self._start(task.definition.start_date)
         # The next roll is never saved in the state: a holiday or a decision recorded later can change it.
         roll: NextRoll | None = None
-        for day in self.calendar.between((task.after or task.definition.start_date) + ONE_DAY, task.through):
+        first = (task.after or task.definition.start_date) + ONE_DAY
+        for day in self.calendar.between(first, task.through):
             roll = roll or next_roll(task.market, self.calendar, state.hedge.day, state.next_month)
             state = self._day(state, day, roll)
             if state.hedge.day == day:
                 roll = None
+        if self.settings.names_odd_days:
+            self.notes += closed_day_notes(task, self.calendar, first)
         return Run(
-            list(self.levels),
-            list(self.levels.values()),
+            [each.state.close.day for each in self.days],
+            [each.state.close.level for each in self.days],
             state,
             # The last day with a level may yet turn out to be a selection day.
             reads_from=state.close.day,
-            last_day=HedgeDay(task, self.fixings, state, self.valuation) if self.levels else None,
+            last_day=self.days[-1] if self.days else None,
             notes=self.notes,
             breaches=self.breaches,
             moves=self.moves,
+            held=lambda: held_in_turn((each.state.close.day, each.closing()) for each in self.days),
         )
 
     def _start(self, day: dt.date) -> State:
@@ -78,64 +104,75 @@ class _Calculation:
         if fact is None:
             problems.append(no_start_level(self.settings, day))
         if weights is None:
-            problems.append(_no_weights(day))
+            problems.append(no_weights(day))
         if problems or fact is None or weights is None:
             raise stopped(day, problems)
         close = Close(day, self.task.definition.start_level, level_of(fact), self._use(day, day, found, {}))
-        self.levels[day] = close.level
         next_month = day_after_month(day) if day == self.calendar.last_of_month(day.year, day.month) else day
-        return State(close, self._roll(close, close.level, day, weights, close.quotes), next_month)
+        hedge = self._roll(close, close.level, day, weights, close.quotes)
+        return self._publish(State(close, hedge, next_month, source=self.settings.underlying), None)
 
     def _day(self, state: State, day: dt.date, roll: NextRoll) -> State:
         if day in self.declared:
             return self._disrupted(state, day, {"": "the committee declared a disruption"})
-        if (fact := self.underlying.on(day)) is None:
-            name = Underlying.kind
-            if self.settings.missing_underlying == "disruption":
-                return self._disrupted(state, day, {name: "disrupted, because the underlying has none"})
+        fact, name = self.underlying.on(day), Underlying.kind
+        if fact is None and self.settings.missing_underlying == "not_a_business_day":
             self.notes.append(Note(day, "skipped", name, "Not a business day: no underlying level", missing=True))
             return state
-        selection = self._selection(state, day) if day >= roll.due else None
-        incoming = hedged_weights(self.task, selection[1]) if selection else {}
+        carries = goes_on_from_last_quoted(self.task, state.disruption, day)
+        if fact is None and not carries:
+            return self._disrupted(state, day, {name: "disrupted, because the underlying has none"})
+        fact = fact or last_quoted(self.task, self.calendar, state, day)
+        selection = selection_for(self.task, state, day, fact.date) if day >= roll.due else None
+        incoming = hedged_weights(self.task, selection.weights) if selection else {}
         found = {c: self.fixings.on(c, day) for c in sorted({*(leg.currency for leg in state.hedge.legs), *incoming})}
-        absent = [self.fixings.pair(currency) for currency, quote in found.items() if quote is None]
-        if absent and not self.fixings.falls_back:
-            return self._disrupted(state, day, {p: f"disrupted, because {p} has no London fixing" for p in absent})
+        absent = [currency for currency, quote in found.items() if quote is None and not self.fixings.falls_back]
+        if absent and not carries:
+            pairs = map(self.fixings.pair, absent)
+            return self._disrupted(state, day, {p: f"disrupted, because {p} has no London fixing" for p in pairs})
         require_decision(self.task, state.disruption, day, disrupted=False)
+        found |= {currency: self.fixings.latest(currency, day) for currency in absent}
+        self.notes += carried_notes(fact, day)
+        disruption = extended(state.disruption, day) if absent or fact.date != day else None
 
+        state = on_present_underlying(self.task, state, day)
         before = state.close
         # A currency that enters was not looked up on the day before, when it could not disrupt.
-        entering = [c for c in incoming if c not in before.quotes] if selection and selection[0] != day else []
-        late = {currency: self.fixings.on(currency, before.day) for currency in entering}
+        entering = [c for c in incoming if c not in before.quotes] if selection and selection.day != day else []
+        late = {currency: self.fixings.of_day(currency, before.day, last_quoted=carries) for currency in entering}
         if problems := self._problems(day, found) + self._problems(before.day, late, spot_only=True):
             raise stopped(day, problems)
         earlier = before.quotes | self._use(day, before.day, late, {})
-        quotes, underlying = self._use(day, day, found, earlier), level_of(fact)
-        guards = self.task.definition.guards
-        self.breaches += underlying_breaches(guards, self.settings, day, underlying, before.underlying)
+        close, valued = self._value(state, day, roll, fact, self._use(day, day, found, earlier))
+        hedge, next_month = state.hedge, state.next_month
+        if selection is not None:
+            hedge = self._roll(close, before.level, *selection, close.quotes if selection.day == day else earlier)
+            next_month = day_after_month(roll.scheduled)
+            self.notes += self._moved_roll_notes(roll, day)
+        return self._publish(State(close, hedge, next_month, disruption, self.settings.underlying), valued)
 
-        days_left = 0 if selection else max((roll.scheduled - day).days, 0)
-        self.valuation = valuation(state.hedge, underlying, quotes, roll.scheduled, days_left)
-        if self.valuation.level <= 0:
+    def _value(
+        self, state: State, day: dt.date, roll: NextRoll, fact: Underlying, quotes: dict[str, Quote]
+    ) -> tuple[Close, Valuation]:
+        settings, underlying = self.settings, level_of(fact)
+        guards = self.task.definition.guards
+        self.breaches += underlying_breaches(guards, settings, day, underlying, state.close.underlying)
+        valued = valuation(state.hedge, underlying, quotes, roll.end(settings), roll.days_left(settings, day))
+        if valued.level <= 0:
             # A rate such as the yen's does this when it is upside down, so say which values are suspect.
             suspects = [f"{breach.date}: {breach.text}" for breach in self.breaches]
-            raise stopped(day, [f"The level would be {figure(self.valuation.level)}. Check the inputs.", *suspects])
-        close = Close(day, self.valuation.level, underlying, quotes)
-        self.levels[day] = close.level
-        if selection is None:
-            return State(close, state.hedge, state.next_month)
-        hedge = self._roll(close, before.level, *selection, quotes if selection[0] == day else earlier)
-        return State(close, hedge, day_after_month(roll.scheduled))
+            raise stopped(day, [f"The level would be {figure(valued.level)}. Check the inputs.", *suspects])
+        return Close(day, valued.level, underlying, quotes, None if fact.date == day else fact.date), valued
 
-    def _selection(self, state: State, day: dt.date) -> tuple[dt.date, Weights]:
-        """ST and its weights, for a roll on `day`."""
-        selection_day = day if self.settings.selection == "roll_day" else state.close.day
-        # A date has one set of weights on record, so a start on the day before a roll must not ask for a second.
-        if selection_day == state.hedge.selection_day:
-            return selection_day, state.hedge.weights
-        if (weights := weights_on(self.task, selection_day, coming=selection_day != day)) is None:
-            raise stopped(day, [_no_weights(selection_day)])
-        return selection_day, weights
+    def _publish(self, state: State, valued: Valuation | None) -> State:
+        self.days.append(HedgeDay(self.task, self.fixings, state, valued))
+        return state
+
+    def _moved_roll_notes(self, roll: NextRoll, day: dt.date) -> list[Note]:
+        if day == roll.scheduled or not self.settings.names_odd_days:
+            return []
+        why = "the committee moved it" if day == roll.due else f"{roll.due} has no level"
+        return [Note(day, "warning", "", f"The roll scheduled for {roll.scheduled} is on this day, because {why}")]
 
     def _roll(
         self, close: Close, level_before: float, selection_day: dt.date, weights: Weights, selected: Mapping[str, Quote]
@@ -146,7 +183,9 @@ class _Calculation:
         )
         forwards = tuple((leg.currency, leg.size, leg.rolled.forward) for leg in legs)
         self.moves.append((close.day, (close.underlying, forwards)))
-        return Hedge(close.day, close.level, close.underlying, level_before, selection_day, weights, legs)
+        return Hedge(
+            close.day, close.level, close.underlying, level_before, selection_day, weights, legs, close.quoted_on
+        )
 
     def _disrupted(self, state: State, day: dt.date, causes: Mapping[str, str]) -> State:
         """`causes` has a reason for each subject."""
@@ -167,7 +206,3 @@ class _Calculation:
             self.notes += fallback_notes(day, wanted_on, quote)
             self.breaches += self.fixings.breaches(currency, day, quote, earlier.get(currency))
         return quotes
-
-
-def _no_weights(day: dt.date) -> str:
-    return f"No currency weights on or before {day}. Import them as weights."

@@ -13,9 +13,17 @@ from indexledger.domain.methods.currency_hedge.settings import HedgeSettings
 
 class NextRoll(Struct, frozen=True):
     scheduled: dt.date
-    """The end of `D`. A decision does not move it, or it would change the levels that came before the decision."""
+    """The calendar's last day of the month."""
     due: dt.date
     """The roll is on the first day with a level from this one."""
+
+    def end(self, settings: HedgeSettings) -> dt.date:
+        """The next adjustment day, to which `D` counts. A disruption does not move it: nobody knew of it before."""
+        return self.due if settings.follows_moved_rolls else self.scheduled
+
+    def days_left(self, settings: HedgeSettings, day: dt.date) -> int:
+        """D - d, which is zero on the day of the roll."""
+        return 0 if day >= self.due else max((self.end(settings) - day).days, 0)
 
 
 def next_roll(market: Market, calendar: Calendar, last_roll: dt.date, month: dt.date) -> NextRoll:

@@ -21,6 +21,17 @@ class HedgeSettings(OverlaySettings, frozen=True, kw_only=True):
     missing_fixing: Literal["disruption", "new_york"] = "disruption"
     max_disrupted_days: Annotated[int, Meta(ge=0, le=10_000)] = 8
     """After this many in a row the index waits for the committee. With 0 it never does."""
+    calendar_of_underlying: bool = False
+    """Whether a new index takes its `calendar` from an underlying in the same ledger (DKK guideline, section 6)."""
+
+    @property
+    def follows_moved_rolls(self) -> bool:
+        """Whether D ends on the day to which the committee moved a roll. In version 1 it ends with the month."""
+        return self.version > 1
+
+    @property
+    def names_odd_days(self) -> bool:
+        return self.version > 1
 
     def ratio(self, currency: str) -> float:
         return self.currency_ratios.get(currency, self.hedge_ratio)

@@ -3,17 +3,51 @@
 import math
 from dataclasses import dataclass
 
-from indexledger.domain.engine.method_contract import Coming, Holding, Task, Used, Workings
+from msgspec.structs import replace
+
+from indexledger.domain.engine.method_contract import Coming, Held, Holding, Task, Used, Workings
 from indexledger.domain.engine.number_format import figure, term
+from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Cell, Price, Rate
 from indexledger.domain.market.day_counts import DAYS_A_YEAR
-from indexledger.domain.methods.volatility_target.basket import Basket
+from indexledger.domain.methods.overlay import held_on
+from indexledger.domain.methods.volatility_target.basket import Basket, Navs
 from indexledger.domain.methods.volatility_target.exposure import Exposure, ExposureRule
-from indexledger.domain.methods.volatility_target.level import State, Step
+from indexledger.domain.methods.volatility_target.level import Close, State, Step, step_from
 from indexledger.domain.methods.volatility_target.settings import VolatilitySettings
 from indexledger.domain.tables import Table
 
 CASH = "CASH"
+
+
+def lines_of(
+    task: Task[VolatilitySettings, State], bought: Close, exposure: float, navs: Navs, level: float
+) -> list[Holding]:
+    """The funds bought at one close, valued at `navs`. The rest of `level` is cash."""
+    settings, currency = task.settings, task.definition.currency
+    lines = []
+    for fund, cost, nav in zip(settings.funds, bought.navs, navs, strict=True):
+        weight = settings.weights[fund]
+        drift = nav / cost * (bought.level / level)
+        lines.append(Holding(fund, bought.level * exposure * weight / cost, nav, exposure * weight * drift, currency))
+    cash = 1 - math.fsum(line.weight for line in lines)
+    return [*lines, Holding(CASH, level * cash, 1.0, cash, currency)]
+
+
+def opening(task: Task[VolatilitySettings, State], state: State) -> Held:
+    """The last close's funds, and its cash after the day's fee and interest at the latest rate that is known."""
+    settings, close, day = task.settings, state.close, task.through
+    if task.amended or state.funds != settings.funds:
+        basket = Basket(task.definition, settings, task.market)
+        navs = dict(basket.open_days(close.day, close.day)).get(close.day)
+        if navs is None or basket.missing(navs):
+            raise stopped(day, [f"The amended basket lacks a NAV on {close.day}. Import it as prices."])
+        close = replace(close, navs=navs)
+    fixing_day = [*state.days, day][max(len(state.days) - settings.rate_lag, 0)]
+    if (rate := task.market.series(Rate, settings.rate).latest(fixing_day)) is None:
+        raise stopped(day, [f"No {settings.rate} rate on or before {fixing_day}. Import it as rates."])
+    level = step_from(close, settings, day, [], 1.0, rate).level
+    return held_on(day, lines_of(task, close, close.exposure.value, close.navs, level))
 
 
 @dataclass(frozen=True)
@@ -50,13 +84,8 @@ class VolatilityDay:
         return Workings(steps, tables, self._inputs())
 
     def _holdings(self, exposure: float) -> list[Holding]:
-        close, currency = self.state.close, self.task.definition.currency
-        funds = [
-            Holding(fund, close.level * exposure * weight / nav, nav, exposure * weight, currency)
-            for fund, weight, nav in zip(self.basket.funds, self.basket.weights, close.navs, strict=True)
-        ]
-        cash = 1 - math.fsum(fund.weight for fund in funds)
-        return [*funds, Holding(CASH, close.level * cash, 1.0, cash, currency)]
+        close = self.state.close
+        return lines_of(self.task, close, exposure, close.navs, close.level)
 
     def _exposure_steps(self, when: str, exposure: Exposure) -> list[str]:
         name, settings, rule = f"exposure({when})", self.task.settings, self.rule
@@ -100,7 +129,9 @@ class VolatilityDay:
     def _level_steps(self, step: Step) -> list[str]:
         settings, before = self.task.settings, step.before
         exposure = figure(before.exposure.value)
-        rate = f"{settings.rate}({step.rate.date})"
+        rate, percent = f"{settings.rate}({step.rate.date})", term(float(step.rate.rate))
+        if spread := settings.rate_spread_percent:
+            rate, percent = f"({rate} + spread)", f"({percent} + {term(spread)})"
         cash = "(1 - {})" if settings.return_type == "total" else "-{}"
         rate_basis, fee_basis = DAYS_A_YEAR[settings.rate_day_count], DAYS_A_YEAR[settings.fee_day_count]
         funds = zip(self.basket.weights, self.state.close.navs, before.navs, strict=True)
@@ -112,7 +143,7 @@ class VolatilityDay:
             "performance = exposure(t-1) x (basket(t)/basket(t-1) - 1)",
             f"performance = {exposure} x ({figure(step.ratio)} - 1) = {figure(step.performance)}",
             f"interest = {cash.format('exposure(t-1)')} x {rate} / 100 x days / {rate_basis}",
-            f"interest = {cash.format(exposure)} x {term(float(step.rate.rate))} / 100 x {step.days} / {rate_basis}"
+            f"interest = {cash.format(exposure)} x {percent} / 100 x {step.days} / {rate_basis}"
             f" = {figure(step.interest)}",
             f"fee = percent a year / 100 x days / {fee_basis}",
             f"fee = {figure(settings.fee_percent)} / 100 x {step.days} / {fee_basis} = {figure(step.fee)}",

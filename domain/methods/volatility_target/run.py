@@ -12,8 +12,10 @@ from indexledger.domain.engine.numerics import ln
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Rate
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.interest import InterestRates
+from indexledger.domain.methods.overlay import held_in_turn
 from indexledger.domain.methods.volatility_target.basket import Basket, Navs, growths_of
-from indexledger.domain.methods.volatility_target.day_details import VolatilityDay
+from indexledger.domain.methods.volatility_target.day_details import VolatilityDay, lines_of
 from indexledger.domain.methods.volatility_target.exposure import ExposureRule
 from indexledger.domain.methods.volatility_target.level import Close, State, Step, step_from
 from indexledger.domain.methods.volatility_target.settings import VolatilitySettings
@@ -28,13 +30,18 @@ class _Calculation:
         self.task, self.settings = task, task.settings
         self.basket = Basket(task.definition, task.settings, task.market)
         self.rule = ExposureRule(task.settings)
-        self.rates = task.market.series(Rate, task.settings.rate)
         self.days: list[dt.date] = []
         self.returns: list[float] = []
         self.levels: dict[dt.date, float] = {}
         self.notes: list[Note] = []
         self.breaches: list[Breach] = []
         self.moves: list[tuple[dt.date, Hashable]] = []
+        self.closes: list[tuple[Close, Close]] = []
+        """Each close after the one whose basket made its level. The start stands for both."""
+        # The NAVs say which days are calculation days, so the calendar alone cannot tell a rate's age.
+        self.rates = InterestRates(
+            task.market, task.settings.rate, task.definition.guards, self.basket.age, self.notes, self.breaches
+        )
 
     def run(self) -> Run[State]:
         task, basket = self.task, self.basket
@@ -48,8 +55,9 @@ class _Calculation:
                 continue
             growths, ratio = self._observe(day, navs, close.navs, day)
             self.breaches += basket.breaches(day, navs, growths, day)
-            step = step_from(close, self.settings, day, growths, ratio, self._rate(day))
-            close = self._close(day, step.level, navs, close.exposure.value)
+            rate = self.rates.use(self.days[-1 - self.settings.rate_lag], day, close.rate)
+            step = step_from(close, self.settings, day, growths, ratio, rate)
+            close = self._close(day, step.level, navs, close, rate)
         # One return more than the next exposure needs, so that the workings can show the last one's window too.
         kept = self.settings.history_days + 1
         state = State(basket.funds, close, self.days[-kept - 1 :], self.returns[-kept:])
@@ -62,13 +70,17 @@ class _Calculation:
             notes=self.notes,
             breaches=self.breaches,
             moves=self.moves,
+            held=lambda: held_in_turn(
+                (now.day, lines_of(task, before, before.exposure.value, now.navs, now.level))
+                for before, now in self.closes
+            ),
         )
 
     def _start(self) -> Close:
         definition = self.task.definition
         day = definition.start_date
         navs = self._read_history(day, "The start date", stop_day=day, checked=())
-        return self._close(day, definition.start_level, navs, None)
+        return self._close(day, definition.start_level, navs, None, None)
 
     def _resume(self, state: State, first: dt.date) -> Close:
         if not self.task.amended:
@@ -112,33 +124,17 @@ class _Calculation:
         self.returns.append(ln(ratio))
         return growths, ratio
 
-    def _rate(self, day: dt.date) -> Rate:
-        """The latest fixing on the calculation day that lies `rate_lag` before `day`."""
-        name, fixing_day = self.settings.rate, self.days[-1 - self.settings.rate_lag]
-        rate = self.rates.latest(fixing_day)
-        if rate is None:
-            raise stopped(day, [f"No {name} rate on or before {fixing_day}. Import it as rates."])
-        if rate.date != fixing_day:
-            self._require_fresh(rate, fixing_day, day)
-            text = f"No {name} rate on {fixing_day}: {rate.rate} of {rate.date} is carried"
-            self.notes.append(Note(day, "fallback", name, text, missing=True))
-        return rate
-
-    def _require_fresh(self, rate: Rate, fixing_day: dt.date, day: dt.date) -> None:
-        """The calendar alone cannot tell a rate's age, because the NAVs say which days are calculation days."""
-        limit = self.task.definition.guards.max_age_days
-        if (fixing_day - rate.date).days > limit and (age := self.basket.age(rate.date, fixing_day)) > limit:
-            stale = f"On {fixing_day} the latest {rate.name} rate is of {rate.date}: {age} calculation days old"
-            raise stopped(day, [f"{stale}, over the limit of {limit} (guards.max_age_days). Import a newer one."])
-
     def _reads_from(self) -> dt.date:
         """The date of the oldest rate that the next day may use. Its age is counted in the NAVs since."""
         lag = self.settings.rate_lag
         day = self.days[-lag] if lag else self.days[-1]
-        return rate.date if (rate := self.rates.latest(day)) else day
+        return rate.date if (rate := self.rates.series.latest(day)) else day
 
-    def _close(self, day: dt.date, level: float, navs: Navs, previous_exposure: float | None) -> Close:
+    def _close(self, day: dt.date, level: float, navs: Navs, before: Close | None, rate: Rate | None) -> Close:
+        previous_exposure = before.exposure.value if before else None
         exposure = self.rule.exposure(self.days, self.returns, self.settings.volatility_lag, previous_exposure)
         self.levels[day] = level
         self.moves.append((day, (exposure.value, self.basket.funds, self.basket.weights, navs)))
-        return Close(day, level, navs, exposure)
+        close = Close(day, level, navs, exposure, rate)
+        self.closes.append((before or close, close))
+        return close

@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from indexledger.domain.index.definition import Definition, MethodSettings
 from indexledger.domain.market.day_counts import DayCount
+from indexledger.domain.methods.interest import Spread
 
 Name = Annotated[str, Meta(min_length=1)]
 Window = Annotated[int, Meta(ge=1, le=2_000)]
@@ -39,6 +40,8 @@ class VolatilitySettings(MethodSettings, frozen=True, kw_only=True):
     rate_day_count: DayCount = "ACT/360"
     fee_percent: Annotated[float, Meta(ge=0, le=100)] = 0
     fee_day_count: DayCount = "ACT/365"
+    rate_spread_percent: Spread = 0
+    """Added to the rate, whether the index borrows or lends."""
 
     @property
     def funds(self) -> tuple[str, ...]:
