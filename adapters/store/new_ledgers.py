@@ -9,7 +9,8 @@ from sqlalchemy import Connection, Table, select, tuple_
 
 from indexledger.adapters.files import PathLike, new_file
 from indexledger.adapters.store import schema
-from indexledger.adapters.store.database import Sqlite, database_at
+from indexledger.adapters.store.database import database_at
+from indexledger.adapters.store.sqlite import InMemory, Sqlite
 from indexledger.domain.errors import RefusedError
 
 _ROWS_AT_ONCE = {schema.documents.name: 4}
@@ -19,6 +20,8 @@ _ROWS_AT_ONCE = {schema.documents.name: 4}
 def new_ledger(location: PathLike) -> Iterator[tuple[Connection, str]]:
     """Gives the transaction that makes it, and its name."""
     with closing(database_at(os.fspath(location), create=True)) as target:
+        if isinstance(target, InMemory):
+            raise RefusedError("A new ledger in memory would be gone at once. Name a file or a database.")
         if not isinstance(target, Sqlite):
             with target.founding() as connection:
                 yield connection, target.name

@@ -6,8 +6,13 @@ import shutil
 import socket
 import subprocess
 import tempfile
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+
+# PostgreSQL and PgBouncer refuse to run as root.
+_NOT_ROOT = {"user": "nobody"} if os.geteuid() == 0 else {}
+PGBOUNCER = shutil.which("pgbouncer", path=f"{os.environ.get('PATH', '')}:/usr/sbin")
 
 
 def binaries():
@@ -19,9 +24,7 @@ def binaries():
 
 
 def _run(command, check=True):
-    # PostgreSQL refuses to run as root.
-    user = {"user": "nobody"} if os.geteuid() == 0 else {}
-    return subprocess.run(command, check=check, capture_output=True, cwd="/", **user).returncode
+    return subprocess.run(command, check=check, capture_output=True, cwd="/", **_NOT_ROOT).returncode
 
 
 def _within_reach(binaries, folder):
@@ -35,6 +38,12 @@ def _within_reach(binaries, folder):
     return folder / binaries.relative_to(packages)
 
 
+def _free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
 class Server:
     def __init__(self, folder_of_binaries):
         self._numbers = itertools.count()
@@ -42,9 +51,7 @@ class Server:
         if os.geteuid() == 0:
             shutil.chown(self.folder, "nobody")
         self._bin = _within_reach(folder_of_binaries, self.folder / "programs")
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            self.port = probe.getsockname()[1]
+        self.port = _free_port()
         data = self.folder / "data"
         _run([self._bin / "initdb", "-D", data, "-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "-N"])
         self.start()
@@ -63,13 +70,31 @@ class Server:
     def url(self, database, user="postgres"):
         return f"postgresql://{user}@127.0.0.1:{self.port}/{database}"
 
-    def new_database(self):
+    def new_database(self, options=""):
         import psycopg
 
         name = f"ledger_{next(self._numbers)}"
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    @contextmanager
+    def pooler(self):
+        """PgBouncer in transaction mode, which hands out its sessions in turn. Gives its port."""
+        port, settings, users = _free_port(), self.folder / "pgbouncer.ini", self.folder / "users.txt"
+        users.write_text('"postgres" ""\n')
+        settings.write_text(
+            f"[databases]\n* = host=127.0.0.1 port={self.port}\n"
+            f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir = {self.folder}\n"
+            f"auth_type = trust\nauth_file = {users}\npool_mode = transaction\nserver_round_robin = 1\n"
+            "log_connections = 0\nlog_disconnections = 0\n"
+        )
+        with subprocess.Popen([PGBOUNCER, settings], stderr=subprocess.PIPE, cwd="/", **_NOT_ROOT) as process:
+            try:
+                assert any(b"process up" in line for line in process.stderr)
+                yield port
+            finally:
+                process.kill()
 
     def _control(self, *arguments):
         _run([self._bin / "pg_ctl", "-D", self.folder / "data", "-w", *arguments])
