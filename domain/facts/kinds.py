@@ -158,6 +158,11 @@ class Instrument(Fact, frozen=True):
     last_coupon_date: dt.date | None = None
     """The last regular coupon before maturity, if the final period is an odd one."""
 
+    @property
+    def is_bond(self) -> bool:
+        terms = (self.coupon, self.maturity, self.amount_outstanding, self.day_count, self.coupon_type)
+        return any(term is not None for term in terms)
+
 
 class Fx(Fact, frozen=True):
     """Mid outrights. `EURUSD` is dollars for one euro. Both directions of a pair share one key."""

@@ -37,6 +37,8 @@ _ACTION_NEEDS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     **dict.fromkeys(("merger", "takeover", "delisting", "nationalisation"), ((), ("new", "old", "other"))),
     **dict.fromkeys(("insolvency", "flat", "default"), ((), ())),
     **dict.fromkeys(("call", "tender"), (("price",), ())),
+    "partial_call": (("amount", "price"), ()),
+    "sinking_fund": (("amount",), ("price",)),
     "rights": (("new", "old", "price"), ("disadvantage",)),
     "spin_off": (("new", "old", "price", "other"), ()),
     "rename": (("other",), ()),
@@ -112,7 +114,7 @@ def _action(action: Action) -> Problems:
     if action.currency not in SHARED_SIGNS:
         yield from _currency(action.currency)
     yield from _sizes(action, *(column for column in ("amount", "new", "old") if column in (*needed, *allowed)))
-    yield from _sizes(action, "price", "disadvantage", zero="price" not in needed or "new" in needed)
+    yield from _sizes(action, "price", "disadvantage", zero="price" not in (*needed, *allowed) or "new" in needed)
     if action.other == action.instrument:
         yield "other", "is the instrument itself"
 

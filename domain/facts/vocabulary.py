@@ -12,5 +12,6 @@ DayStatus = Literal["closed", "early", "open"]
 ActionType = Literal[
     "dividend", "special_dividend", "rights", "spin_off", "split", "capital_reduction", "par_value", "merger",
     "takeover", "delisting", "nationalisation", "rename", "insolvency", "call", "tender", "flat", "default",
+    "partial_call", "sinking_fund",
 ]  # fmt: skip
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)

@@ -10,7 +10,8 @@ _WORDS = {
     "cash_dividend": "dividend", "dividende": "dividend", "sonderdividende": "special_dividend",
     "rights_issue": "rights", "bezugsrecht": "rights", "aktiensplit": "split", "securitised": "securitized",
     "reg_s": "regs", "newyork": "new_york", "ny": "new_york", "geschlossen": "closed", "offen": "open",
-    "early_close": "early",
+    "early_close": "early", "partial_redemption": "partial_call", "sink": "sinking_fund",
+    "amortisation": "sinking_fund", "amortization": "sinking_fund",
 }  # fmt: skip
 _DAY_COUNTS = {"ACT/ACTICMA": "ACT/ACT", "ACT/365F": "ACT/365", "ACT/365FIXED": "ACT/365", "30/360E": "30E/360"}
 _SIGNS = {"€": "EUR", "euro": "EUR", "£": "GBP", "us$": "USD", "kr": "kr", "kr.": "kr"}
