@@ -1,18 +1,20 @@
 """The ledger at one position. Nothing that is read through it can change."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import cast
 
-from indexledger.adapters.store import commit_log, documents
+from indexledger.adapters.store import commit_log, documents, event_counts
 from indexledger.adapters.store.database import Database
 from indexledger.adapters.store.recorder import ChainRecorder
-from indexledger.domain.errors import NotFoundError, StorageError
+from indexledger.domain.errors import InvalidInputError, NotFoundError, StorageError
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.aggregate import STATE_TOPICS, Index
+from indexledger.domain.index.aggregate.inputs import underlyings_of
 from indexledger.domain.index.definition import Definition
-from indexledger.domain.index.events import Body, Event, IndexCreated, LevelsPublished
+from indexledger.domain.index.events import Body, DefinitionRecorded, Event, IndexCreated, LevelsPublished
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.suggestions import suggestion
 from indexledger.projections.history.publications import PUBLICATION_TOPICS, Publications
@@ -55,14 +57,65 @@ class Snapshot:
         events = cast(Iterable[Event[IndexCreated]], created)
         return {event.stream: event.data.definition for event in events if event.position <= self.position}
 
+    @cached_property
+    def definitions(self) -> dict[str, list[Definition]]:
+        """Every version of each index's definition, oldest first. Only those that were ever changed are loaded."""
+        changed = set(self.recorder.streams(DefinitionRecorded.TOPIC))
+        return {
+            id: [version.definition for version in self.index(id).versions] if id in changed else [created]
+            for id, created in self.catalogue.items()
+        }
+
+    @cached_property
+    def sources(self) -> dict[str, tuple[str, ...]]:
+        """The indices that each index is built on, under any version of its definition."""
+        return {id: underlyings_of(versions) for id, versions in self.definitions.items()}
+
+    @cached_property
+    def families(self) -> dict[str, list[str]]:
+        families: dict[str, list[str]] = {}
+        for id, versions in self.definitions.items():
+            if (family := versions[-1].family) is not None:
+                families.setdefault(family, []).append(id)
+        return families
+
     def generations(self) -> list[list[str]]:
         """Every index, in groups: each group is built only on the groups before it."""
         groups: list[list[str]] = []
-        sources: set[str | None] = {None}
-        while group := [id for id, definition in self.catalogue.items() if definition.underlying in sources]:
+        left = dict(self.sources)
+        while group := [id for id, sources in left.items() if left.keys().isdisjoint(sources)]:
             groups.append(group)
-            sources = set(group)
+            for id in group:
+                del left[id]
+        if left:
+            raise StorageError(f"These indices are built on each other in a circle: {', '.join(left)}.")
         return groups
+
+    def with_dependants(self, ids: Collection[str]) -> list[str]:
+        """These indices and all that are built on them, at any depth, underlying ones first."""
+        reached: dict[str, None] = {}
+        for id in chain.from_iterable(self.generations()):
+            if id in ids or not reached.keys().isdisjoint(self.sources[id]):
+                reached[id] = None
+        return list(reached)
+
+    def resolve(self, ids: str | Sequence[str]) -> list[str]:
+        """The indices that ids, ids with commas between, or a family's name stand for, underlying ones first."""
+        names = [name.strip() for word in ([ids] if isinstance(ids, str) else ids) for name in word.split(",")]
+        if not names or "" in names:
+            raise InvalidInputError("Name an index, several with commas between, or a family. A name is empty.")
+        found: dict[str, None] = {}
+        for name in names:
+            if self.head(name) is not None and self.events_of(name, [IndexCreated.TOPIC]):
+                found[name] = None
+            elif name in self.families:
+                found |= dict.fromkeys(self.families[name])
+            else:
+                raise self.unknown_index(name)
+        if len(found) == 1:
+            return list(found)
+        depths = {id: depth for depth, generation in enumerate(self.generations()) for id in generation}
+        return sorted(found, key=depths.__getitem__)
 
     def timezone(self, index: str | None) -> str:
         if index is not None:
@@ -87,7 +140,10 @@ class Snapshot:
     def unknown_index(self, id: str) -> NotFoundError:
         if id in self.recorder.streams(IndexCreated.TOPIC):
             return NotFoundError(f"{id} did not exist yet at position {self.position}.")
-        hint = suggestion(id, self.recorder.streams(IndexCreated.TOPIC)) or "`indexledger status` lists them."
+        if id in self.families:
+            return NotFoundError(f"{id} is a family. Name one of its indices: {', '.join(self.families[id])}.")
+        known = [*self.recorder.streams(IndexCreated.TOPIC), *self.families]
+        hint = suggestion(id, known) or "`indexledger status` lists them."
         return NotFoundError(f"There is no index '{id}' in {self.database.name}. {hint}")
 
     def events(self, stream: str, *, after: int = 0, last: int | None = None) -> list[Event[Body]]:
@@ -103,10 +159,20 @@ class Snapshot:
 
     def events_needed_from(self, stream: str, since: dt.date) -> list[Event[Body]]:
         """Those that a `Book` from that date is made of."""
+        if since == dt.date.min:
+            self.require_whole(stream)
         return _decoded(stream, self.recorder.links_needed_from(stream, since, last=self.version(stream)))
 
     def publications(self, id: str) -> Publications:
+        self.require_whole(id)
         return Publications(self.events_of(id, PUBLICATION_TOPICS))
+
+    def require_whole(self, stream: str) -> None:
+        """A read by topic or date cannot see that an event is gone, and would answer as if it had never been."""
+        last = self.version(stream)
+        with self.database.reading() as connection:
+            if event_counts.stored_up_to(connection, stream, last) != last:
+                raise _damaged(stream)
 
     def document(self, sha256: str) -> bytes:
         with self.database.reading() as connection:

@@ -1,8 +1,11 @@
 """One attempt at a command: what it has read, and what it wants to record."""
 
 import datetime as dt
+from collections.abc import Callable
 from hashlib import sha256
 from typing import TYPE_CHECKING, Protocol, cast
+
+from sqlalchemy import Connection
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.store.documents import pack
@@ -37,12 +40,14 @@ class Command:
         self.documents: dict[str, bytes] = {}
         self.erasures: set[str] = set()
         self.states: dict[str, State] = {}
+        self.table_writes: list[Callable[[Connection], object]] = []
+        """Writes to tables beside the chain, such as the users, in the same transaction."""
         self.indices_seen: int | None = None
         self._kept: dict[int, tuple[bytes, str]] = {}
 
     @property
     def changed(self) -> list[Stream]:
-        """Underlying indices first, because a copy holds the hash of its source."""
+        """The feed and underlying indices first, because a copy holds the hash of its source."""
         return sorted((stream for stream in self.streams.values() if stream.pending), key=self._depth)
 
     def scratch(self) -> "Command":
@@ -50,7 +55,7 @@ class Command:
         copy = Command(self.snapshot, self.by)
         for id, stream in self.streams.items():
             for event in stream.pending:
-                copy.index(id).append(event.by, event.data)
+                (copy.index(id) if isinstance(stream, Index) else copy.stream(id)).append(event.by, event.data)
         return copy
 
     def index(self, id: str) -> Index:
@@ -83,6 +88,7 @@ class Command:
     def publications(self, index: Index, since: dt.date = dt.date.min) -> Publications:
         """Days before `since` may be absent or out of date."""
         if since == dt.date.min:
+            self.snapshot.require_whole(index.id)
             return Publications([*self.snapshot.events_of(index.id, PUBLICATION_TOPICS), *index.pending])
         return Publications([*self.snapshot.events_needed_from(index.id, since), *index.pending])
 
@@ -94,5 +100,7 @@ class Command:
         return Document(name.encode(errors="replace").decode(), self._kept[id(content)][1], len(content))
 
     def _depth(self, stream: Stream) -> int:
-        underlying = stream.definition.underlying if isinstance(stream, Index) else None
-        return 1 + self._depth(self.streams[underlying]) if underlying in self.streams else 0
+        if not isinstance(stream, Index):
+            return 0
+        sources = [self.streams[id] for id in stream.underlyings if id in self.streams]
+        return 1 + max(map(self._depth, sources), default=0)

@@ -13,10 +13,20 @@ from indexledger.domain.facts.kinds import Fact, Key, Price, Underlying, Weights
 from indexledger.domain.facts.parsed_file import PriceColumn
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate.state import IndexState
+from indexledger.domain.index.definition import Definition
 from indexledger.domain.people import Actor, checked_text
 
 
+def underlyings_of(definitions: Iterable[Definition]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(id for definition in definitions for id in definition.underlyings))
+
+
 class Inputs(IndexState):
+    @property
+    def underlyings(self) -> tuple[str, ...]:
+        """The indices that this one is built on, under any version of its definition."""
+        return underlyings_of(version.definition for version in self.versions)
+
     def copies(self, kind: str) -> bool:
         """Whether facts of this kind come from the underlying index, and from nowhere else."""
         return self.definition.underlying is not None and kind in (Underlying.kind, Weights.kind)
