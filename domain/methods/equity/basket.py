@@ -11,7 +11,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from indexledger.domain.facts.kinds import Action
-from indexledger.domain.methods.equity.corporate_actions import EXITS
+from indexledger.domain.methods.equity.actions.steps import EXITS
 
 Floats = NDArray[np.float64]
 Ordinals = NDArray[np.int32]

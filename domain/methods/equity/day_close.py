@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from indexledger.domain.methods.equity.actions.events import Removal
 from indexledger.domain.methods.equity.basket import Basket, Floats
-from indexledger.domain.methods.equity.extraordinary_events import Removal
 from indexledger.domain.methods.equity.pricing.valuation import Valuation
-from indexledger.domain.methods.equity.rebalance import Composition
+from indexledger.domain.methods.equity.rebalancing.composition import Composition
 
 
 @dataclass(frozen=True)

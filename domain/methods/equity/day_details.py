@@ -9,7 +9,7 @@ from indexledger.domain.methods.equity.basket import Basket, Floats
 from indexledger.domain.methods.equity.day_close import Close
 from indexledger.domain.methods.equity.explain.workings import workings
 from indexledger.domain.methods.equity.pricing.inputs import Context
-from indexledger.domain.methods.equity.rebalance import compose
+from indexledger.domain.methods.equity.rebalancing.composition import compose
 from indexledger.domain.methods.equity.schedule import next_rebalance
 
 

@@ -9,19 +9,19 @@ from indexledger.domain.engine.rebalance_periods import periods
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Members
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.equity.actions.events import remove_frozen
 from indexledger.domain.methods.equity.basket import Basket, EquityState
 from indexledger.domain.methods.equity.day_close import Close
 from indexledger.domain.methods.equity.day_details import EquityLastDay
-from indexledger.domain.methods.equity.extraordinary_events import remove_frozen
 from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
 from indexledger.domain.methods.equity.pricing.price_grid import next_stretch
-from indexledger.domain.methods.equity.pricing.rebalance_checks import (
+from indexledger.domain.methods.equity.pricing.valuation import value
+from indexledger.domain.methods.equity.rebalancing.checks import (
     composition_notes,
     count_warning,
     entrant_breaches,
 )
-from indexledger.domain.methods.equity.pricing.valuation import value
-from indexledger.domain.methods.equity.rebalance import Composition, compose
+from indexledger.domain.methods.equity.rebalancing.composition import Composition, compose
 from indexledger.domain.methods.equity.schedule import first_day_needed, rebalances
 from indexledger.domain.methods.equity.settings import EquitySettings
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from indexledger.domain.engine.number_format import figure
 from indexledger.domain.facts.kinds import Action
-from indexledger.domain.methods.equity.corporate_actions import DIVIDENDS, EXITS, Step, Withholding, describe
+from indexledger.domain.methods.equity.actions.steps import DIVIDENDS, EXITS, Step, Withholding, describe
 
 
 def step_lines(step: Step) -> Iterator[str]:

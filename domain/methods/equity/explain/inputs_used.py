@@ -8,8 +8,8 @@ from indexledger.domain.facts.kinds import Action, Decision, Price
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.market.fx import Conversion
+from indexledger.domain.methods.equity.actions.steps import EVENTS, Step
 from indexledger.domain.methods.equity.basket import Basket
-from indexledger.domain.methods.equity.corporate_actions import EVENTS, Step
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
 

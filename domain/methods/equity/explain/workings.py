@@ -9,15 +9,15 @@ from indexledger.domain.engine.number_format import figure
 from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.day_counts import DAYS_A_YEAR
-from indexledger.domain.methods.equity.corporate_actions import describe
+from indexledger.domain.methods.equity.actions.events import Removal
+from indexledger.domain.methods.equity.actions.steps import describe
 from indexledger.domain.methods.equity.day_close import Close
 from indexledger.domain.methods.equity.explain.action_text import event_line, step_lines
 from indexledger.domain.methods.equity.explain.inputs_used import Sources, price_date
-from indexledger.domain.methods.equity.extraordinary_events import Removal
 from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
 from indexledger.domain.methods.equity.pricing.price_grid import Stretch
 from indexledger.domain.methods.equity.pricing.valuation import Valuation
-from indexledger.domain.methods.equity.rebalance import Composition, Priced
+from indexledger.domain.methods.equity.rebalancing.composition import Composition, Priced
 from indexledger.domain.tables import Table
 
 _PRICING = ("price", "price_date", "currency", "fx")

@@ -9,8 +9,8 @@ import numpy as np
 
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.equity.actions.steps import apply, spin_off_price, untaxed
 from indexledger.domain.methods.equity.basket import Basket
-from indexledger.domain.methods.equity.corporate_actions import apply, spin_off_price, untaxed
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
 

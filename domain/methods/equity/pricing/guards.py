@@ -5,7 +5,7 @@ import datetime as dt
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.fx import require_fresh
-from indexledger.domain.methods.equity.corporate_actions import EXITS, describe
+from indexledger.domain.methods.equity.actions.steps import EXITS, describe
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
 _SPLITS = (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 50)

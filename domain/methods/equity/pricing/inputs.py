@@ -11,9 +11,9 @@ from indexledger.domain.engine.stop_reasons import Problems
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action, Instrument, Tax
 from indexledger.domain.market.fx import Conversion, conversion
+from indexledger.domain.methods.equity.actions.book import ActionBook
+from indexledger.domain.methods.equity.actions.steps import Withholding, describe
 from indexledger.domain.methods.equity.basket import EquityState, Floats
-from indexledger.domain.methods.equity.corporate_actions import Withholding, describe
-from indexledger.domain.methods.equity.pricing.action_lookup import ActionBook
 from indexledger.domain.methods.equity.settings import EquitySettings
 
 _ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")

@@ -13,9 +13,9 @@ from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.day_counts import DAYS_A_YEAR
+from indexledger.domain.methods.equity.actions.events import Opening, next_event, open_day
+from indexledger.domain.methods.equity.actions.steps import EXITS, Step, apply
 from indexledger.domain.methods.equity.basket import Basket, Floats, Ordinals
-from indexledger.domain.methods.equity.corporate_actions import EXITS, Step, apply
-from indexledger.domain.methods.equity.extraordinary_events import Opening, next_event, open_day
 from indexledger.domain.methods.equity.pricing.carried_prices import adjusted
 from indexledger.domain.methods.equity.pricing.inputs import Context
 

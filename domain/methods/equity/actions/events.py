@@ -7,8 +7,8 @@ from indexledger.domain.engine.numerics import ordered_sum
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action, Instrument
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.equity.actions.steps import EXITS, other_of, ratio, spin_off_price
 from indexledger.domain.methods.equity.basket import Basket, Floats, Line
-from indexledger.domain.methods.equity.corporate_actions import EXITS, other_of, ratio, spin_off_price
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
 

@@ -9,8 +9,8 @@ from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Series
 from indexledger.domain.market.prices import Prices
+from indexledger.domain.methods.equity.actions.steps import EVENTS, EXITS
 from indexledger.domain.methods.equity.basket import Basket
-from indexledger.domain.methods.equity.corporate_actions import EVENTS, EXITS
 
 
 class ActionBook:

@@ -16,7 +16,7 @@ from indexledger.domain.methods.equity.pricing.carried_prices import quotes
 from indexledger.domain.methods.equity.pricing.guards import is_exempt
 from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
 from indexledger.domain.methods.equity.pricing.price_grid import Stretch, next_stretch
-from indexledger.domain.methods.equity.selection import Selection, select
+from indexledger.domain.methods.equity.rebalancing.listed import Selection, select
 
 
 @dataclass(frozen=True)

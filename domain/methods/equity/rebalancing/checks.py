@@ -7,12 +7,12 @@ from msgspec import structs
 
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.market.fx import over_limit
+from indexledger.domain.methods.equity.actions.steps import describe
 from indexledger.domain.methods.equity.basket import Basket
-from indexledger.domain.methods.equity.corporate_actions import describe
 from indexledger.domain.methods.equity.pricing.carried_prices import quotes
 from indexledger.domain.methods.equity.pricing.guards import fallback, price_breach
 from indexledger.domain.methods.equity.pricing.inputs import Context
-from indexledger.domain.methods.equity.rebalance import Composition, Priced
+from indexledger.domain.methods.equity.rebalancing.composition import Composition, Priced
 
 MEMBERS = "members"
 """The subject of notes about the list as a whole."""

@@ -1,0 +1,1 @@
+"""Corporate actions: finding them, what they do, and what is suspect about them."""
