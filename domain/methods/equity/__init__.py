@@ -2,12 +2,13 @@
 
 from indexledger.domain.engine.method_contract import Method
 from indexledger.domain.methods.equity.basket import EquityState
-from indexledger.domain.methods.equity.intraday import pricer
+from indexledger.domain.methods.equity.explain.formula import formula
+from indexledger.domain.methods.equity.intraday import opening, pricer
 from indexledger.domain.methods.equity.run import calculate
 from indexledger.domain.methods.equity.schedule import rebalances
 from indexledger.domain.methods.equity.settings import EquitySettings, calendars, check
 
-METHOD = Method(
+_FIRST = Method(
     settings=EquitySettings,
     state=EquityState,
     inputs=("prices", "members", "actions", "instruments", "fx", "tax"),
@@ -17,4 +18,7 @@ METHOD = Method(
     calendars=calendars,
     has_currency_weights=True,
     intraday=pricer,
+    opening=opening,
+    formula=formula,
 )
+VERSIONS = (_FIRST,)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from indexledger.domain.engine.method_contract import Held
 from indexledger.domain.methods.equity.actions.events import Removal
 from indexledger.domain.methods.equity.basket import Basket, Floats
 from indexledger.domain.methods.equity.pricing.valuation import Valuation
@@ -18,3 +19,12 @@ class Close:
     """Its last row made the level. None on the start date."""
     removal: Removal | None
     composition: Composition | None
+
+    def held(self) -> Held:
+        """The baskets that made the levels up to this close. On the start date, the one that it bought."""
+        if self.valuation is None:
+            own = self.basket
+            return Held([own.day], own.names, own.currencies, own.shares[None], own.prices[None], self.rates[None])
+        stretch = self.valuation.stretch
+        own = stretch.opening.basket
+        return Held(stretch.days, own.names, own.currencies, stretch.shares[1:], stretch.prices[1:], self.valuation.fx)

@@ -2,15 +2,24 @@
 
 from collections.abc import Mapping
 
-from indexledger.domain.engine.method_contract import Pricer, Task
-from indexledger.domain.engine.numerics import ordered_sum
+from indexledger.domain.engine.method_contract import Held, Pricer, Task
 from indexledger.domain.market.fx import factor
+from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.basket import Basket, EquityState
 from indexledger.domain.methods.equity.pricing.guards import is_exempt
 from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
 from indexledger.domain.methods.equity.pricing.price_grid import next_stretch
 from indexledger.domain.methods.equity.pricing.valuation import value
 from indexledger.domain.methods.equity.settings import EquitySettings
+
+
+def opening(task: Task[EquitySettings, EquityState], state: EquityState) -> Held:
+    """The basket that will make the level of `task.through`, at the prices that its actions leave."""
+    context, held = Context(task), Basket.of(state.day, state.lines, state.status)
+    basket = next_stretch(context, held, [task.through], task.settings.decrement_percent).closing()
+    rates = last_rates(context.conversions(basket.currencies, [task.through]), basket.currencies)
+    context.problems.raise_first()
+    return Held([task.through], basket.names, basket.currencies, basket.shares[None], basket.prices[None], rates[None])
 
 
 def pricer(task: Task[EquitySettings, EquityState], state: EquityState) -> Pricer:
@@ -39,6 +48,6 @@ def pricer(task: Task[EquitySettings, EquityState], state: EquityState) -> Price
                 prices[basket.columns[name]] = tick
             for currency in converted.get(name, ()):
                 rates[members_in[currency]] = factor(task.definition, currency, name, tick)
-        return float(ordered_sum(basket.shares * prices * rates))
+        return float(formulas.level(basket.shares, prices, rates))
 
     return Pricer(references, level)

@@ -1,9 +1,10 @@
 """One run: the start, then stretches of days, with removals and rebalances at their closes."""
 
 import datetime as dt
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
+from functools import partial
 
-from indexledger.domain.engine.method_contract import Rebalance, Run, Task
+from indexledger.domain.engine.method_contract import Held, Rebalance, Run, Task
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.engine.rebalance_periods import periods
 from indexledger.domain.errors import stopped
@@ -27,13 +28,16 @@ from indexledger.domain.methods.equity.settings import EquitySettings
 
 
 def calculate(task: Task[EquitySettings, EquityState]) -> Run[EquityState]:
-    context = Context(task)
-    fold = _Fold(context, task.state)
-    first = (task.after or task.definition.start_date) + ONE_DAY
-    scheduled = rebalances(task.definition, task.settings, task.market, first, task.through)
-    for days, rebalance in periods(context.calendar.between(first, task.through), scheduled):
-        fold.advance(days, rebalance)
+    fold = _Fold(Context(task), task.state)
+    for _ in fold.closes(task):
+        pass
     return fold.result(task)
+
+
+def _held(task: Task[EquitySettings, EquityState]) -> Iterator[Held]:
+    """The run is made again, so that one which is never asked keeps no arrays."""
+    for close in _Fold(Context(task), task.state).closes(task):
+        yield close.held()
 
 
 class _Fold:
@@ -48,7 +52,16 @@ class _Fold:
         self.listed_on: dt.date | None = state.listed_on if state else None
         self.basket = Basket.of(state.day, state.lines, state.status) if state else self._start()
 
-    def advance(self, days: list[dt.date], rebalance: Rebalance | None) -> None:
+    def closes(self, task: Task[EquitySettings, EquityState]) -> Iterator[Close]:
+        """That of the start date, and that of each stretch's last day."""
+        if self.close:
+            yield self.close
+        first = (task.after or task.definition.start_date) + ONE_DAY
+        scheduled = rebalances(task.definition, task.settings, task.market, first, task.through)
+        for days, rebalance in periods(self.context.calendar.between(first, task.through), scheduled):
+            yield from self._advance(days, rebalance)
+
+    def _advance(self, days: list[dt.date], rebalance: Rebalance | None) -> Iterator[Close]:
         """Calculate `days`. A rebalance is at the close of the last."""
         context, settings = self.context, self.context.settings
         removes = settings.extraordinary == "remove"
@@ -76,6 +89,7 @@ class _Fold:
             if removal or composition or basket.names != self.basket.names or stretch.opening.events:
                 self.moves.append((basket.day, basket.token()))
             self.basket, self.close = basket, Close(level, basket, rates, valuation, removal, composition)
+            yield self.close
 
     def result(self, task: Task[EquitySettings, EquityState]) -> Run[EquityState]:
         context, basket, before = self.context, self.basket, task.state
@@ -91,7 +105,9 @@ class _Fold:
         children = dict(context.children)
         state = EquityState(basket.day, basket.lines(), basket.status, listed_on, children, reads_from, earlier)
         last_day = EquityLastDay(context, self.close, notes) if self.close else None
-        return Run(self.days, self.levels, state, reads_from, last_day, notes, breaches, self.moves)
+        return Run(
+            self.days, self.levels, state, reads_from, last_day, notes, breaches, self.moves, partial(_held, task)
+        )
 
     def _start(self) -> Basket:
         day, level = self.context.definition.start_date, float(self.context.definition.start_level)

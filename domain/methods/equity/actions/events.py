@@ -3,10 +3,10 @@
 import datetime as dt
 from dataclasses import dataclass, field, replace
 
-from indexledger.domain.engine.numerics import ordered_sum
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action, Instrument
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.actions.steps import EXITS, other_of, ratio, spin_off_price
 from indexledger.domain.methods.equity.basket import Basket, Floats, Line
 from indexledger.domain.methods.equity.pricing.inputs import Context
@@ -103,16 +103,16 @@ def remove_frozen(basket: Basket, rates: Floats, level: float, opening: Opening)
         acquirer = opening.renamed.get(event.other or "", event.other or "")
         if acquirer in lines and acquirer not in leavers and event.new and event.old:
             new, old = ratio(event, basket.day)
-            exchange = Exchange(event, acquirer, lines[name].shares, lines[name].shares * new / old)
+            exchange = Exchange(event, acquirer, lines[name].shares, formulas.in_ratio(lines[name].shares, new, old))
             lines[acquirer] = lines[acquirer]._replace(shares=lines[acquirer].shares + exchange.received)
             exchanges.append(exchange)
     rest = Basket.of(basket.day, lines, basket.status).without(leavers)
     rates = rates[[basket.columns[name] for name in rest.names]]
-    value = float(ordered_sum(rest.shares * rest.prices * rates))
+    value = float(formulas.level(rest.shares, rest.prices, rates))
     if value <= 0:
         problem = f"No member with a value is left when {', '.join(leavers)} leaves. End the index, or rebalance it."
         raise stopped(basket.day, [problem])
-    scale = level / value
+    scale = formulas.scale_to_level(level, value)
     return Removal(replace(rest, shares=rest.shares * scale), rates, leavers, exchanges, value, scale)
 
 

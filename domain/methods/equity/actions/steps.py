@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from indexledger.domain.errors import StoppedError, stopped
 from indexledger.domain.facts.kinds import Action, Tax
+from indexledger.domain.methods.equity import level as formulas
 
 DIVIDENDS = ("dividend", "special_dividend")
 RATIOS = ("split", "capital_reduction", "par_value")
@@ -68,7 +69,7 @@ def apply(
             steps.append(_spin_off(action, q, shares, day))
         elif action.type in RATIOS:
             new, old = ratio(action, day)
-            steps.append(Step([action], q, shares, q * old / new, shares * new / old))
+            steps.append(Step([action], q, shares, formulas.in_ratio(q, old, new), formulas.in_ratio(shares, new, old)))
         elif action.type not in _RANK:
             raise refusal(action, day, "is not an action on shares")
     return steps
@@ -108,23 +109,23 @@ def _dividends(actions: list[Action], q: float, shares: float, day: dt.date, tax
             raise refusal(action, day, "needs an amount")
         amount = float(action.amount)
         gross += amount
-        net += amount * (1 - tax.percent / 100)
+        net += formulas.net_dividend(amount, tax.percent)
     if gross >= q:
         raise refusal(actions[0], day, f"pays {gross:.10g}, which is not less than the previous close of {q:.10g}")
-    return Step(actions, q, shares, q - gross, shares * q / (q - net), net, taxes)
+    return Step(actions, q, shares, q - gross, formulas.shares_after_dividend(shares, q, net), net, taxes)
 
 
 def _rights(action: Action, q: float, shares: float, day: dt.date) -> Step:
     new, old = ratio(action, day)
-    right = (q - float(action.price or 0) - float(action.disadvantage or 0)) / (old / new + 1)
+    right = formulas.value_of_right(q, float(action.price or 0), float(action.disadvantage or 0), new, old)
     if right <= 0:
         return Step([action], q, shares, q, shares, right)
-    return Step([action], q, shares, q - right, shares * q / (q - right), right)
+    return Step([action], q, shares, q - right, formulas.shares_after_rights(shares, q, right), right)
 
 
 def _spin_off(action: Action, q: float, shares: float, day: dt.date) -> Step:
     new, old = ratio(action, day)
-    worth = spin_off_price(action, day) * new / old
+    worth = formulas.in_ratio(spin_off_price(action, day), new, old)
     if worth >= q:
         raise refusal(action, day, f"is worth {worth:.10g}, which is not less than the previous close of {q:.10g}")
-    return Step([action], q, shares, q - worth, shares, shares * new / old)
+    return Step([action], q, shares, q - worth, shares, formulas.in_ratio(shares, new, old))

@@ -9,6 +9,7 @@ from indexledger.domain.engine.number_format import figure
 from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.day_counts import DAYS_A_YEAR
+from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.actions.events import Removal
 from indexledger.domain.methods.equity.actions.steps import describe
 from indexledger.domain.methods.equity.day_close import Close
@@ -60,7 +61,7 @@ class _Page:
             ]
         self._add_actions(stretch, self.day, "applied to the shares")
         self._add_rates(priced)
-        contributions = valuation.contributions[-1].tolist()
+        contributions = formulas.worth(basket.shares, basket.prices, priced.rates).tolist()
         columns = zip(basket.names, stretch.shares[-2].tolist(), basket.shares.tolist(), strict=True)
         rows = [(*own, *cells, part) for own, cells, part in zip(columns, _pricing(priced), contributions, strict=True)]
         header = ("instrument", "previous_shares", "shares", *_PRICING, "contribution")

@@ -13,6 +13,7 @@ from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.day_counts import DAYS_A_YEAR
+from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.actions.events import Opening, next_event, open_day
 from indexledger.domain.methods.equity.actions.steps import EXITS, Step, apply
 from indexledger.domain.methods.equity.basket import Basket, Floats, Ordinals
@@ -74,7 +75,7 @@ def next_stretch(context: Context, basket: Basket, days: list[dt.date], decremen
     basket = opening.basket
     ordinals = np.array([basket.day.toordinal(), *map(dt.date.toordinal, days)], np.int32)
     basis = DAYS_A_YEAR[context.settings.decrement_day_count]
-    decrements = 1 - decrement_percent / 100 * (ordinals[1:] - ordinals[:-1]) / basis
+    decrements = formulas.decrement(decrement_percent / 100, np.diff(ordinals).astype(np.float64), basis)
     grid = _PriceGrid(context, opening, days, ordinals)
     shares = np.empty((len(ordinals), len(basket.names)))
     shares[0] = basket.shares

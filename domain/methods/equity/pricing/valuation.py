@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexledger.domain.engine.notes import Breach, Note
-from indexledger.domain.engine.numerics import ordered_sum
 from indexledger.domain.market.fx import Conversion, move_limit
+from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.basket import Floats
 from indexledger.domain.methods.equity.pricing.guards import fallback, is_exempt, price_breach
 from indexledger.domain.methods.equity.pricing.inputs import Context
@@ -17,8 +17,8 @@ from indexledger.domain.methods.equity.pricing.price_grid import Stretch
 class Valuation:
     stretch: Stretch
     conversions: dict[str, Conversion]
-    contributions: Floats
-    """For each day and member, in the index currency."""
+    fx: Floats
+    """For each day and member."""
     levels: list[float]
     notes: list[Note]
     breaches: list[Breach]
@@ -30,15 +30,16 @@ def value(context: Context, stretch: Stretch) -> Valuation:
     notes = _fallbacks(context, stretch)
     context.problems.raise_first()
     breaches = _breaches(context, stretch)
-    contributions = stretch.shares[1:] * stretch.prices[1:]
+    fx = np.broadcast_to(1.0, stretch.prices[1:].shape)
     if conversions:
         factors = np.column_stack([np.ones(len(stretch.days)), *(found.factors for found in conversions.values())])
         place = {currency: place for place, currency in enumerate(conversions, 1)}
-        contributions *= factors[:, [place.get(currency, 0) for currency in currencies]]
+        fx = factors[:, [place.get(currency, 0) for currency in currencies]]
     for found in conversions.values():
         notes += found.notes
         breaches += found.breaches
-    return Valuation(stretch, conversions, contributions, ordered_sum(contributions).tolist(), notes, breaches)
+    levels = formulas.level(stretch.shares[1:], stretch.prices[1:], fx)
+    return Valuation(stretch, conversions, fx, levels.tolist(), notes, breaches)
 
 
 def _fallbacks(context: Context, stretch: Stretch) -> list[Note]:

@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from indexledger.domain.engine.numerics import ordered_sum
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Members
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.fx import Conversion
+from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.basket import Basket, Floats
 from indexledger.domain.methods.equity.pricing.carried_prices import quotes
 from indexledger.domain.methods.equity.pricing.guards import is_exempt
@@ -56,15 +56,18 @@ def compose(
     context.problems.raise_first(day)
     weights = np.fromiter(map(selection.weights.__getitem__, fixed.basket.names), np.float64)
     weights /= math.fsum(weights.tolist())
-    fixed = replace(fixed, basket=replace(fixed.basket, shares=weights * level / (fixed.basket.prices * fixed.rates)))
+    fixed = replace(
+        fixed,
+        basket=replace(fixed.basket, shares=formulas.shares_bought(weights, level, fixed.basket.prices, fixed.rates)),
+    )
     if fixed_on == day:
         return Composition(selection, weights, fixed, [], fixed, level, 1.0, fixed.basket)
     followed = _follow_actions(context, fixed.basket, day)
     provisional = _priced(context, _arrived(context, selection, fixed.basket, followed, day, held))
     context.problems.raise_first(day)
     basket = provisional.basket
-    value = float(ordered_sum(basket.shares * basket.prices * provisional.rates))
-    scale = level / value
+    value = float(formulas.level(basket.shares, basket.prices, provisional.rates))
+    scale = formulas.scale_to_level(level, value)
     scaled = replace(basket, shares=basket.shares * scale)
     return Composition(selection, weights, fixed, followed, provisional, value, scale, scaled)
 

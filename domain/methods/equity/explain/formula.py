@@ -1,0 +1,34 @@
+"""The level's formula under one definition, for a reader."""
+
+from indexledger.domain.index.definition import Definition
+from indexledger.domain.market.day_counts import DAYS_A_YEAR
+from indexledger.domain.methods.equity.settings import EquitySettings
+
+_REINVESTED = {
+    "price": "D is a special dividend, with no tax. Ordinary dividends are not reinvested.",
+    "gross": "D is the dividend, with no tax.",
+    "net": "D is the dividend x (1 - the withholding tax in the payer's country).",
+}
+
+
+def formula(definition: Definition, settings: EquitySettings) -> list[str]:
+    lines = [
+        "level(t) = sum over the members of shares(t) x price(t) x fx(t)",
+        f"price is the latest close, and fx is {definition.currency} for one unit of its currency.",
+    ]
+    if fee := settings.decrement_percent:
+        basis = DAYS_A_YEAR[settings.decrement_day_count]
+        lines.append(f"shares(t) = shares(t-1) x (1 - {fee / 100:g} x calendar days since t-1 / {basis})")
+    lines += [
+        "After a dividend: shares x q / (q - D), where q is the previous close.",
+        _REINVESTED[settings.return_type],
+        "After a rights issue: shares x q / (q - r), where r = (q - price - disadvantage) / (old/new + 1).",
+        "After a split, a capital reduction or a new par value: shares x new / old.",
+    ]
+    if settings.weight_fixing == "adjustment":
+        return [*lines, "At a rebalance: shares = weight x level / (price x fx)."]
+    return [
+        *lines,
+        "At a rebalance: shares = weight x level / (price x fx), at the selection day's prices. These shares follow "
+        "the actions since that day, and are then scaled so that the level does not move.",
+    ]
