@@ -45,9 +45,11 @@ def facts_table(kind: str, facts: Iterable[Fact], price_columns: Sequence[str]) 
     rows = [row for fact in facts for row in fact.rows()]
     if kind != Price.kind:
         return Table(KINDS[kind].columns(), rows)
-    if len(price_columns) > 1 or any(row[-1] is not None for row in rows):
-        return Table(("date", "instrument", "bid", "ask"), rows)
-    return Table(("date", "instrument", *price_columns), [row[:-1] for row in rows])
+    has_asks = len(price_columns) > 1 or any(row[3] is not None for row in rows)
+    columns = ("date", "instrument", *(("bid", "ask") if has_asks else price_columns))
+    if any(row[4] is not None for row in rows):
+        return Table((*columns, "currency"), [(*row[: len(columns)], row[4]) for row in rows])
+    return Table(columns, [row[: len(columns)] for row in rows])
 
 
 def holdings_table(holdings: Iterable["Holding"], title: str = "") -> Table:

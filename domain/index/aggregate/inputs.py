@@ -40,7 +40,8 @@ class Inputs(IndexState):
         quoted = column.asks is not None and any(column.asks)
         asks = _numbers([ask or "null" for ask in column.asks or ()]) if quoted else NO_FACTS
         names = Raw(ENCODER.encode(column.instruments))
-        self.append(by, e.PricesRecorded(origin, column.date, names, _numbers(column.prices), asks, proposal))
+        stated = Raw(ENCODER.encode(column.currencies)) if column.currencies else NO_FACTS
+        self.append(by, e.PricesRecorded(origin, column.date, names, _numbers(column.prices), asks, proposal, stated))
 
     def record_facts(self, by: Actor, origin: int, facts: Iterable[Fact], proposal: str | None = None) -> None:
         """Facts of one kind. An event holds a day of prices or a month of others, so a close can skip old ones."""

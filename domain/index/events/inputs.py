@@ -3,20 +3,63 @@
 import datetime as dt
 from typing import Annotated
 
-from msgspec import Meta, Raw
+from msgspec import Meta, Raw, Struct
 
 from indexledger.domain.facts.encoding import NO_FACTS, decode_facts
 from indexledger.domain.facts.kinds import KINDS, Decision, Fact, Holiday, Instrument, Key, day_of
 from indexledger.domain.index.events.base import STANDING, Body, Document
+from indexledger.domain.index.events.governance import FactChange
+from indexledger.domain.people import Actor
+
+
+FEED = "_feed"
+"""The stream of the files that are delivered to every index. An index's id cannot start with an underscore."""
+
+
+class FeedSource(Struct, frozen=True, omit_defaults=True):
+    """The feed's event whose hash covers all that was copied, and the feed's own event for the file."""
+
+    stream: str
+    version: int
+    hash: str
+    delivery: int
+    submitted_by: Actor
+    submitted_at: dt.datetime | None = None
+    """None if the file reached the feed in the command that made the copy."""
 
 
 class DeliveryReceived(Body, frozen=True):
+    """With `feed`, the file went to the feed, and the facts that name this event as their origin are copies."""
+
     TOPIC = "delivery-received.v1"
     kind: str
     file: Document
     how: dict[str, str]
     source: str | None = None
     warnings: tuple[str, ...] = ()
+    feed: FeedSource | None = None
+
+
+class NeedsGrew(Body, frozen=True):
+    """What the index takes from the feed from now on, beside what earlier events of this topic name."""
+
+    TOPIC = "needs-grew.v1"
+    kinds: tuple[str, ...] = ()
+    whole: tuple[str, ...] = ()
+    """Kinds of which it takes every row, whatever its name."""
+    names: tuple[str, ...] = ()
+    """Instruments, series and calendars."""
+    currencies: tuple[str, ...] = ()
+
+
+class FeedChangeProposed(Body, frozen=True):
+    """The feed's part of a correction. It is approved or rejected on the streams of `indices`."""
+
+    TOPIC = "feed-change-proposed.v1"
+    proposal: str
+    indices: tuple[str, ...]
+    reason: str
+    facts: tuple[FactChange, ...]
 
 
 class UnderlyingCopied(Body, frozen=True):
@@ -26,6 +69,14 @@ class UnderlyingCopied(Body, frozen=True):
     stream: str
     version: int
     hash: str
+
+
+class WeightsCopied(UnderlyingCopied, frozen=True):
+    """The currency weights after this event follow from the other index's facts up to that event, of any topic."""
+
+    TOPIC = "underlying-weights-copied.v1"
+    coming: bool
+    """Whether they are those of its coming selection."""
 
 
 class PricesRecorded(Body, frozen=True):
@@ -38,6 +89,8 @@ class PricesRecorded(Body, frozen=True):
     prices: Raw
     asks: Raw = NO_FACTS
     proposal: str | None = None
+    currencies: Raw = NO_FACTS
+    """One for each instrument, or null, as the file stated them. Empty if it stated none."""
 
     @property
     def needed_until(self) -> dt.date:
@@ -115,7 +168,10 @@ def first_day_changed(kind: str, day: dt.date) -> dt.date:
 
 BODIES: tuple[type[Body], ...] = (
     DeliveryReceived,
+    NeedsGrew,
+    FeedChangeProposed,
     UnderlyingCopied,
+    WeightsCopied,
     PricesRecorded,
     FactsWithdrawn,
     FactsSkipped,
