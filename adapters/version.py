@@ -1,4 +1,4 @@
 """The release that is running. Every definition and publication records it."""
 
-VERSION = "1.0.0"
+VERSION = "2.0.0"
 SOFTWARE = f"indexledger {VERSION}"

@@ -9,6 +9,9 @@ from indexledger.domain.errors import InvalidInputError
 
 _LONGEST_NAME = 200
 _LONGEST_TEXT = 20_000
+# Unicode does not split these letters into a plain one and an accent.
+_PLAIN = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ": "ae", "œ": "oe", "ʼ": ""})
+_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 
 
 Duty = Literal["operate", "propose", "decide"]
@@ -33,7 +36,12 @@ class Actor(Struct, frozen=True, omit_defaults=True, gc=False):
 
 
 def same_person(one: str, other: str) -> bool:
-    """Letter case, spacing and invisible characters do not make a second person."""
+    """Letter case, spacing, punctuation and accents do not make a second person."""
+    return same_name(one, other) or not _spellings(one).isdisjoint(_spellings(other))
+
+
+def same_name(one: str, other: str) -> bool:
+    """Apart from letter case, spacing and invisible characters. Every approval on record has met at least this."""
     return _folded(one) == _folded(other)
 
 
@@ -58,3 +66,15 @@ def checked_text(text: str | None, what: str = "A reason") -> str:
 def _folded(name: str) -> str:
     plain = unicodedata.normalize("NFKC", name).casefold()
     return "".join(c for c in plain if not c.isspace() and unicodedata.category(c) != "Cf")
+
+
+def _spellings(name: str) -> set[str]:
+    """The name's letters and digits, with its accents dropped or spelt out."""
+    forms = (_folded(name), _folded(name).translate(_SPELT_OUT))
+    split = (unicodedata.normalize("NFD", form).translate(_PLAIN) for form in forms)
+    return {"".join(filter(_is_letter_or_digit, form)) for form in split} - {""}
+
+
+def _is_letter_or_digit(character: str) -> bool:
+    """The vowel signs of other scripts count as letters. Accents do not."""
+    return unicodedata.category(character)[0] in "LNM" and not "\u0300" <= character <= "\u036f"

@@ -47,3 +47,7 @@ class Correction:
     def reject(self, *, reason: str, by: str | None = None) -> Decided:
         """Its values stay on record as disregarded input."""
         return approve_or_reject.reject(self._app, declared(self._by if by is None else by), self.id, reason)
+
+    def retract(self, *, reason: str, by: str | None = None) -> Decided:
+        """The proposer takes it back. Its values stay on record as disregarded input."""
+        return approve_or_reject.retract(self._app, declared(self._by if by is None else by), self.id, reason)

@@ -73,6 +73,9 @@ class App(Application[str]):
         super().close()
         self.database.close()
 
+    def __del__(self) -> None:
+        """The library would close the application again here, at exit, when the modules that it needs may be gone."""
+
     def now(self) -> dt.datetime:
         with self.database.reading() as connection:
             return self._now(connection)
@@ -134,6 +137,8 @@ class App(Application[str]):
             at = timestamp(stamp.recorded_at)
             commit_log.append(connection, [Commit(s.id, position, at, s.version, s.head) for s in changed])
         documents.put(connection, command.documents)
+        for write in command.table_writes:
+            write(connection)
         for digest in command.erasures:
             documents.erase(connection, digest)
         for id, state in command.states.items():

@@ -73,6 +73,8 @@ class Governance(Settings, frozen=True, kw_only=True):
     """Calendar days from the approval of an amendment or termination to its date. An earlier date needs a reason."""
     second_person_accepts: bool = False
     """Whether a suspect value stands only once a second person agrees."""
+    second_person_erases: bool = False
+    """Whether a register's document is erased only once a second person agrees."""
 
 
 class IntradayHours(Settings, frozen=True, kw_only=True):

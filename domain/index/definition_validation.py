@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -11,14 +11,15 @@ import msgspec
 from msgspec import inspect
 
 from indexledger.domain.errors import InvalidInputError
+from indexledger.domain.facts.currencies import currency_codes, is_currency
 from indexledger.domain.index.definition import NEW_INDEX_GUARDS, Definition
-from indexledger.domain.methods.registry import MODULES, method_for, newest_versions
+from indexledger.domain.methods.registry import METHODS, method_for, versions_of
 from indexledger.domain.suggestions import suggestion
 
 _INDEX_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 _REFUSAL = "The definition cannot be used."
 _NEVER_CHANGED = ("id", "timezone")
-_NEVER_AMENDED = ("currency", "start_date", "start_level")
+SHARED_BY_VERSIONS = ("currency", "start_date", "start_level")
 
 
 def parse_definition(written: Mapping[str, Any], *, new: bool = True) -> Definition:
@@ -29,36 +30,51 @@ def parse_definition(written: Mapping[str, Any], *, new: bool = True) -> Definit
     if new and isinstance(guards := written.get("guards", {}), Mapping):
         written = {**written, "guards": {**NEW_INDEX_GUARDS, **guards}}
     table = written.get("method")
-    kinds = newest_versions()
     kind = table.get("kind") if isinstance(table, dict) else None
     problems = list(_table_problems(written, inspect.type_info(Definition), ""))
-    if not isinstance(table, dict) or not isinstance(kind, str) or kind not in kinds:
-        raise InvalidInputError(_REFUSAL, [*problems, f"method.kind: unknown method {kind!r}. {_among(kind, kinds)}"])
-    table = {"version": kinds[kind], **table}
-    if not isinstance(table["version"], int) or (kind, table["version"]) not in MODULES:
-        raise InvalidInputError(_REFUSAL, [f"method.version: the newest version of {kind} is {kinds[kind]}."])
+    if not isinstance(table, dict) or not isinstance(kind, str) or kind not in METHODS:
+        raise InvalidInputError(_REFUSAL, [*problems, f"method.kind: unknown method {kind!r}. {_among(kind, METHODS)}"])
+    newest = len(versions_of(kind))
+    table = {"version": newest, **table}
+    if not isinstance(table["version"], int) or not 1 <= table["version"] <= newest:
+        raise InvalidInputError(_REFUSAL, [f"method.version: the newest version of {kind} is {newest}."])
     method = method_for(kind, table["version"])
     problems += _table_problems(table, inspect.type_info(method.settings), "method.")
     if problems:
         raise InvalidInputError(_REFUSAL, problems)
     settings = _convert(table, method.settings, "method.")
-    plain = msgspec.json.decode(msgspec.json.encode(settings, order="deterministic"))
-    definition: Definition = _convert({**written, "method": plain}, Definition, "")
-    if problems := [*_value_problems(definition), *method.check(definition, settings)]:
+    definition: Definition = _convert({**written, "method": _plain(settings)}, Definition, "")
+    if problems := [*_value_problems(definition, new), *method.check(definition, settings)]:
         raise InvalidInputError(_REFUSAL, problems)
     return definition
 
 
 def check_change(old: Definition, new: Definition, *, amendment: bool) -> None:
-    fixed = [*_NEVER_CHANGED, *(_NEVER_AMENDED if amendment else ())]
+    fixed = [*_NEVER_CHANGED, *(SHARED_BY_VERSIONS if amendment else ())]
     problems = [f"{key} cannot change." for key in fixed if getattr(old, key) != getattr(new, key)]
-    problems += [
-        f"method.{key} cannot change." for key in ("kind", "underlying") if old.method.get(key) != new.method.get(key)
-    ]
+    if new.currency != old.currency and not is_currency(new.currency):
+        problems.append(f"{new.currency} is not a currency. {suggestion(new.currency, currency_codes())}")
+    if old.method["kind"] != new.method["kind"]:
+        problems.append("method.kind cannot change.")
+    if (old.underlying is None) != (new.underlying is None):
+        problems.append("method.underlying can be replaced by another index, but neither added nor taken away.")
+    elif not amendment and old.underlyings != new.underlyings:
+        problems.append("An underlying index can be replaced only by an amendment, for days still to come.")
     if problems:
         raise InvalidInputError(f"This is not {'an amendment' if amendment else 'a correction'} of {old.id}.", problems)
-    if old == new:
+    if written_out(old) == written_out(new):
         raise InvalidInputError(f"The definition is the same as the one that {old.id} has.")
+
+
+def written_out(definition: Definition) -> Definition:
+    """With the defaults of the settings that its method has gained since it was stored."""
+    settings = method_for(definition.method["kind"], definition.method["version"]).settings
+    return msgspec.structs.replace(definition, method=_plain(msgspec.convert(definition.method, settings)))
+
+
+def _plain(settings: object) -> dict[str, Any]:
+    table: dict[str, Any] = msgspec.json.decode(msgspec.json.encode(settings, order="deterministic"))
+    return table
 
 
 def flattened(definition: Definition) -> dict[str, Any]:
@@ -74,7 +90,7 @@ def _flatten(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]
             yield f"{prefix}{key}", value
 
 
-def _among(typed: object, known: Mapping[str, int]) -> str:
+def _among(typed: object, known: Sequence[str]) -> str:
     return suggestion(typed if isinstance(typed, str) else "", known)
 
 
@@ -118,13 +134,16 @@ def _choices(type_: type[Any], key: str) -> str:
     return f" Choose from: {', '.join(map(str, info.values))}." if isinstance(info, inspect.LiteralType) else ""
 
 
-def _value_problems(definition: Definition) -> Iterator[str]:
+def _value_problems(definition: Definition, new: bool) -> Iterator[str]:
     if not _INDEX_ID.fullmatch(definition.id) or definition.id.lower().endswith(".zip"):
         yield f"id: {definition.id!r} must be up to 64 letters, digits, '.', '_' or '-', the first a letter or digit."
     try:
         ZoneInfo(definition.timezone)
     except (ZoneInfoNotFoundError, ValueError, OSError):
         yield f"timezone: {definition.timezone!r} is not a time zone. Use a name such as 'Europe/Berlin'."
+    for key in ("currency", "instrument_currency") if new else ():
+        if (code := getattr(definition, key)) is not None and not is_currency(code):
+            yield f"{key}: {code} is not a currency. {suggestion(code, currency_codes())}"
     if not dt.date(1900, 1, 1) <= definition.start_date <= dt.date(2200, 1, 1):
         yield f"start_date: {definition.start_date} is not between 1900 and 2200."
     if definition.id in definition.underlyings:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from indexledger.domain.facts.kinds import Decision
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event
-from indexledger.domain.people import same_person
+from indexledger.domain.people import same_name
 from indexledger.projections.verification.chain import event_name
 
 _ROUTINE = {e.DeliveryReceived, e.PricesRecorded, e.LevelsPublished}
@@ -40,5 +40,5 @@ def _second_person(
     proposer = proposed.by.name if proposed else cascaded
     if proposer is None or decided:
         yield f"{event_name(event)} decides {body.proposal}, which was not open."
-    elif same_person(proposer, event.by.name):
+    elif same_name(proposer, event.by.name):
         yield f"{event_name(event)} has no second person: {proposer} proposed {body.proposal} too."

@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from indexledger.domain.errors import CheckFailedError, UnsupportedError
 from indexledger.domain.index.events import Body, Document, DocumentErased, Event, documents_of
+from indexledger.domain.index.events.access import ACCESS_STREAM
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.index.intraday_session import is_side_stream
 from indexledger.projections.history.intraday import verify_intraday
@@ -69,7 +70,7 @@ def verdict_on(
             problems = [] if commits is None else check_commits(stream, events, commits)
             kept = kept_documents(events)
             found = intact(kept)
-            if events:
+            if events and stream != ACCESS_STREAM:
                 levels, faults = (verify_intraday if is_side_stream(stream) else verify_index)(events, streams)
                 problems += faults
             problems += _lost(stream, kept, found())

@@ -9,7 +9,7 @@ import pytest
 
 from indexledger import Ledger, verify_package
 from indexledger.domain.index.hash_chain import FORMAT, TOPICS
-from indexledger.domain.methods.registry import MODULES
+from indexledger.domain.methods.registry import METHODS, versions_of
 from tests.support.ledgers import command_line, upload
 
 FOLDERS = [Path(__file__).parent / str(number) for number in range(1, FORMAT + 1)]
@@ -39,7 +39,10 @@ def test_the_samples_hold_every_topic_and_method(tmp_path):
             for index in map(ledger.index, ledger.indices()):
                 topics |= set(index.log()["topic"])
                 methods.add((index.definition()["method"]["kind"], index.definition()["method"]["version"]))
-    assert (topics, methods) == (set(TOPICS), set(MODULES))
+    assert (topics, methods) == (
+        set(TOPICS),
+        {(kind, n + 1) for kind in METHODS for n in range(len(versions_of(kind)))},
+    )
 
 
 @each_format

@@ -73,8 +73,23 @@ class Governance(Handle):
         day = parse_date(effective)
         return self._correction(proposing.propose_amendment(self._app, self._actor, self.id, rewrite, day, why))
 
+    def move_amendment(self, effective: Day, to: Day, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
+        """Propose another day for the amendment that would take effect on `effective`."""
+        days, why = (parse_date(effective), parse_date(to)), draft(reason, documents)
+        return self._correction(proposing.propose_new_date(self._app, self._actor, self.id, *days, why))
+
+    def cancel_amendment(self, effective: Day, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
+        """Propose to cancel the amendment that would take effect on `effective`."""
+        day, why = parse_date(effective), draft(reason, documents)
+        return self._correction(proposing.propose_new_date(self._app, self._actor, self.id, day, None, why))
+
+    def cancel_termination(self, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
+        """Propose to cancel a termination whose day has not come."""
+        why = draft(reason, documents)
+        return self._correction(proposing.propose_termination(self._app, self._actor, self.id, None, why))
+
     def terminate(self, last_day: Day, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
-        """Propose the index's end."""
+        """Propose the index's end, or another day for it."""
         day, why = parse_date(last_day), draft(reason, documents)
         return self._correction(proposing.propose_termination(self._app, self._actor, self.id, day, why))
 
@@ -90,7 +105,9 @@ class Governance(Handle):
         withdraw: bool = False,
         documents: Sequence[PathLike] = (),
     ) -> Correction:
-        """Propose a committee decision: "price", "move_adjustment", "disruption" or "resume"."""
+        """Propose a committee decision: "price", "move_adjustment", "disruption", "resume", "last_quoted",
+        "remove" or "rebalance".
+        """
         try:
             exact = None if price is None else Decimal(str(price))
         except InvalidOperation:
@@ -109,10 +126,13 @@ class Governance(Handle):
         party: str | None = None,
         refers_to: str | None = None,
         documents: Sequence[PathLike] = (),
+        about: str | Sequence[str] = (),
     ) -> Filed:
-        """File a "judgement", "disregarded" input, "review", "complaint", its "outcome", or a "communication"."""
+        """File an entry in one of the registers that `indexledger record` lists. `about` names a complaint's people."""
         files = list(map(read_document, documents))
-        entry = registers.Entry(register, text, optional_date(date), party, refers_to, files)
+        entry = registers.Entry(
+            register, text, optional_date(date), party, refers_to, files, [about] if isinstance(about, str) else about
+        )
         return registers.file_record(self._app, self._actor, self.id, entry)
 
     def definition(self, number: int | None = None, *, as_of: AsOf = None) -> dict[str, Any]:

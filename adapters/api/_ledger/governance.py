@@ -9,7 +9,7 @@ from indexledger._correction import Correction
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
 from indexledger.adapters.application.commands import registers
-from indexledger.adapters.application.commands.approve_or_reject import find_proposal
+from indexledger.adapters.application.commands.cascade import find_proposal
 from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.application.commands.registers import Erased
 from indexledger.adapters.application.queries import proposals
@@ -46,7 +46,7 @@ class Governance(Handle):
         return Correction(self._app, self._by, id)
 
     def corrections(self, index: str | None = None, *, status: str | None = None, as_of: AsOf = None) -> pd.DataFrame:
-        """Every proposal, indexed by its id. `status` is "open", "approved" or "rejected"."""
+        """Every proposal, indexed by its id. `status` is "open", "approved", "rejected" or "retracted"."""
         snapshot = self._app.snapshot(as_of, index)
         return frame(proposals.list_proposals(snapshot, index, status), snapshot.position, "id")
 

@@ -14,7 +14,6 @@ from indexledger.domain.facts.kinds import Price, fact_type
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.definition import DefinitionVersion
 from indexledger.domain.index.events import Body, Event, PricesRecorded, proposal_behind
-from indexledger.domain.index.proposal_rules import definition_version
 from indexledger.domain.tables import Table
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports import explanation
@@ -90,7 +89,7 @@ def schedule(snapshot: Snapshot, id: str, first: dt.date | None = None, last: dt
 
 def definition(snapshot: Snapshot, id: str, number: int | None = None) -> DefinitionVersion:
     """By default the latest version."""
-    return definition_version(snapshot.index(id), number)
+    return snapshot.index(id).timeline.numbered(number)
 
 
 def log(snapshot: Snapshot, id: str, wanted: LogFilter, *, since: int = 0, limit: int | None = None) -> Table:

@@ -5,7 +5,7 @@ from typing import cast
 
 from msgspec import Struct
 
-from indexledger.adapters.application.commands.approve_or_reject import find_proposal, impact_digest, preview
+from indexledger.adapters.application.commands.cascade import find_proposal, holders_of, impact_digest, preview
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
@@ -48,8 +48,8 @@ class ProposalView(Struct, frozen=True):
 
 def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None = None) -> Table:
     """With `id`, those that name the index or have reached it."""
-    if status not in (None, "open", "approved", "rejected"):
-        raise InvalidInputError(f"A proposal's status is open, approved or rejected, not '{status}'.")
+    if status not in (None, "open", "approved", "rejected", "retracted"):
+        raise InvalidInputError(f"A proposal's status is open, approved, rejected or retracted, not '{status}'.")
     wanted = _proposals_of(snapshot.index(id)) if id else None
     holders = snapshot.recorder.streams(e.ChangeProposed.TOPIC) if id is None else {id, *map(lead_of, wanted or ())}
     found: dict[str, Proposal] = {}
@@ -86,13 +86,9 @@ def show_proposal(snapshot: Snapshot, id: str) -> ProposalView:
     else:
         try:
             impacts = preview(Command(snapshot.at(proposed.position)) if decided else command, id)
-        except RefusedError as error:
+        except (RefusedError, NotFoundError, InvalidInputError) as error:
             obstacle = str(error)
-    parts = {
-        index: command.index(index).proposals[id].proposed.data
-        for index in proposed.data.indices
-        if snapshot.head(index)
-    }
+    parts = {index: command.index(index).proposals[id].proposed.data for index in holders_of(command, id)}
     return ProposalView(
         id,
         proposed.data.type,
@@ -122,6 +118,8 @@ def _recorded_impacts(snapshot: Snapshot, id: str, position: int) -> tuple[list[
     topics = (e.ChangeApproved.TOPIC, e.ImpactRecorded.TOPIC, e.LevelsRestated.TOPIC)
     for index in (index for generation in snapshot.generations() for index in generation if index in touched):
         events = snapshot.at(position).events_of(index, topics, after=snapshot.at(position - 1).version(index))
+        if not events:
+            continue
         approval = cast(Event[e.ChangeApproved], events[0]).data
         impact = cast(Event[e.ImpactRecorded], events[1]).data
         impacts.append(

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from indexledger.adapters.application.commands.propose import Draft, Proposed
     from indexledger.adapters.application.queries.proposals import ProposalView
 
-correction = App(name="correction", help="Propose a correction; list, show, approve or reject any proposal.")
+correction = App(name="correction", help="Propose a correction; list, show, approve, reject or retract any proposal.")
 Name = Annotated[str, Parameter(help="The proposal's id, such as DE30-C1.")]
 _SHOWN_AT_EACH_END = 5
 
@@ -92,7 +92,11 @@ def propose(
 
 @correction.command(name="list")
 def list_(
-    id: str | None = None, /, *, status: Literal["open", "approved", "rejected"] | None = None, common: Read = READ
+    id: str | None = None,
+    /,
+    *,
+    status: Literal["open", "approved", "rejected", "retracted"] | None = None,
+    common: Read = READ,
 ) -> None:
     """The corrections, decisions, amendments and terminations that have been proposed.
 
@@ -148,7 +152,7 @@ def approve(name: Name, /, *, outcome: Sequence[str] = (), reason: Text | None =
     """Approve someone else's proposal. It takes effect at once, on every index that it reaches.
 
     Args:
-        outcome: restate or forward, or ID=restate for one index. By default what the policy recommends.
+        outcome: restate or forward, or ID=restate for one index or family. By default what the policy recommends.
         reason: Why. It is needed to depart from the policy.
     """
     outcomes: dict[str | None, str] = {}
@@ -173,6 +177,18 @@ def reject(name: Name, /, *, reason: Text, common: Common = COMMON) -> None:
     with common.open() as app:
         decided = commands.approve_or_reject.reject(app, common.actor, name, reason)
     show_done(common, asdict(decided), f"{name} is rejected. The ledger is at position {decided.position}.")
+
+
+@correction.command
+def retract(name: Name, /, *, reason: Text, common: Common = COMMON) -> None:
+    """Take back your own proposal. Its values stay on record as disregarded input.
+
+    Args:
+        reason: Why.
+    """
+    with common.open() as app:
+        decided = commands.approve_or_reject.retract(app, common.actor, name, reason)
+    show_done(common, asdict(decided), f"{name} is retracted. The ledger is at position {decided.position}.")
 
 
 def draft(reason: str, documents: Sequence[str]) -> "Draft":

@@ -1,5 +1,6 @@
 """`amend`, `terminate`, and the registers."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Literal
 
@@ -15,6 +16,7 @@ from indexledger.adapters.cli.options import (
     Date,
     Documents,
     Id,
+    Ids,
     Read,
     Text,
     UsageError,
@@ -27,46 +29,65 @@ from indexledger.domain.facts.kinds import Decision
 
 
 def amend(
-    id: Id,
+    id: Ids,
     file: str | None = None,
     /,
     *,
     effective: Date,
     reason: Text,
     assignments: Assignments = (),
+    move_to: Date | None = None,
+    cancel: bool = False,
     documents: Documents = (),
     common: Common = COMMON,
 ) -> None:
-    """Propose a new version of the definition, for days that are not yet published.
+    """Propose a new version of the definition for days that are not yet published, or move or cancel one.
 
     Args:
         file: The whole new definition in TOML. For a few keys, use --set instead.
         effective: The first day that the new version governs.
         reason: Why.
+        move_to: Move the amendment that would take effect on --effective to this day.
+        cancel: Cancel the amendment that would take effect on --effective.
     """
-    if file is None and not assignments:
-        raise UsageError("Give the new definition's file, or --set KEY=VALUE.")
-    rewrite = rewriting(file and source(file), parse_assignments(assignments))
+    if [bool(file or assignments), move_to is not None, cancel].count(True) != 1:
+        raise UsageError("Give the new definition's file or --set KEY=VALUE; or else --move-to DATE, or --cancel.")
+    by, proposal = common.actor, draft(reason, documents)
     with common.open() as app:
-        proposal = draft(reason, documents)
-        proposed = commands.propose.propose_amendment(app, common.actor, id, rewrite, effective, proposal)
+        if cancel or move_to:
+            proposed = commands.propose.propose_new_date(app, by, id, effective, move_to, proposal)
+        else:
+            rewrite = rewriting(file and source(file), parse_assignments(assignments))
+            proposed = commands.propose.propose_amendment(app, by, id, rewrite, effective, proposal)
         show_proposed(app, proposed, common)
 
 
-def terminate(id: Id, /, *, last_day: Date, reason: Text, documents: Documents = (), common: Common = COMMON) -> None:
-    """Propose an index's end. Its records stay readable, and corrections stay possible.
+def terminate(
+    id: Ids,
+    /,
+    *,
+    last_day: Date | None = None,
+    reason: Text,
+    cancel: bool = False,
+    documents: Documents = (),
+    common: Common = COMMON,
+) -> None:
+    """Propose an index's end, or another day for it. Its records stay readable, and corrections stay possible.
 
     Args:
         last_day: The last day that may be published.
         reason: Why.
+        cancel: Cancel a termination whose day has not come.
     """
+    if (last_day is None) != cancel:
+        raise UsageError("Give --last-day DATE, or --cancel.")
     with common.open() as app:
         proposed = commands.propose.propose_termination(app, common.actor, id, last_day, draft(reason, documents))
         show_proposed(app, proposed, common)
 
 
 def record(
-    id: Id,
+    id: Ids,
     register: str,
     /,
     *,
@@ -75,8 +96,10 @@ def record(
     date: Date | None = None,
     party: Text | None = None,
     refers_to: str | None = None,
+    about: Sequence[str] = (),
     documents: Documents = (),
-    type: Literal["price", "move_adjustment", "disruption", "resume"] | None = None,
+    type: Literal["price", "move_adjustment", "disruption", "resume", "last_quoted", "remove", "rebalance"]
+    | None = None,
     instrument: Text | None = None,
     price: Decimal | None = None,
     to: Date | None = None,
@@ -86,24 +109,25 @@ def record(
     """File an entry in a register, or propose a committee decision.
 
     Args:
-        register: judgement, disregarded, review, complaint, outcome, communication; or decision, which the
-            calculation reads and a second person must approve.
+        register: judgement, disregarded, review, complaint, outcome, communication, notice, consultation, oversight,
+            audit or manipulation; or decision, which the calculation reads and a second person must approve.
         reason: The reason for a decision.
         text: What an entry says.
         date: The day that it is about. For an entry, today by default.
-        party: Who complained, or whom a communication was with.
+        party: Who complained, whom a communication was with, or whom a notice or consultation went to.
         refers_to: A record or proposal. An outcome names its complaint here.
+        about: A person whom the complaint is about, and who therefore cannot decide it. May be repeated.
         type: The type of decision.
-        instrument: For a price decision, the instrument.
-        price: For a price decision, the price.
+        instrument: For price and remove, the instrument.
+        price: For price, and if you wish for remove, the price.
         to: For move_adjustment, the new day.
         withdraw: Propose to take the decision back.
     """
     if (words := reason if text is None else text) is None or (text is not None and reason is not None):
         raise UsageError("Give --text for an entry, or --reason for a decision.")
     if register == "decision":
-        if type is None or date is None or party or refers_to:
-            raise UsageError("A decision takes --type and --date, and neither --party nor --refers-to.")
+        if type is None or date is None or party or refers_to or about:
+            raise UsageError("A decision takes --type and --date, and none of --party, --refers-to and --about.")
         decision = Decision(date, type, instrument, price, to)
         with common.open() as app:
             proposal = draft(words, documents)
@@ -112,7 +136,9 @@ def record(
         return
     if type or instrument or price is not None or to or withdraw:
         raise UsageError("--type, --instrument, --price, --to and --withdraw belong to `record ID decision`.")
-    entry = commands.registers.Entry(register, words, date, party, refers_to, list(map(read_document, documents)))
+    entry = commands.registers.Entry(
+        register, words, date, party, refers_to, list(map(read_document, documents)), about
+    )
     with common.open() as app:
         filed = commands.registers.file_record(app, common.actor, id, entry)
     show_done(common, asdict(filed), f"{filed.id} is filed. The ledger is at position {filed.position}.")
@@ -141,4 +167,6 @@ def erase(sha256: str, /, *, reason: Text, common: Common = COMMON) -> None:
     with common.open() as app:
         erased = commands.registers.erase_document(app, common.actor, sha256, reason)
     line = f"The document is erased from {', '.join(erased.indices)}. Earlier backups and exports still hold it."
+    if erased.proposal:
+        line = f"Nothing is erased until a second person runs `indexledger correction approve {erased.proposal}`."
     show_done(common, asdict(erased), line)

@@ -2,7 +2,8 @@
 
 from indexledger.domain.index.aggregate.governing import Governing
 from indexledger.domain.index.aggregate.publishing import Publishing
-from indexledger.domain.index.aggregate.state import STATE_TOPICS, Level, Proposal
+from indexledger.domain.index.aggregate.state import STATE_TOPICS, Level
+from indexledger.domain.index.proposal_rules import Proposal
 
 __all__ = ["STATE_TOPICS", "Index", "Level", "Proposal"]
 

@@ -3,7 +3,6 @@
 import datetime as dt
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self, cast
 from zoneinfo import ZoneInfo
@@ -12,6 +11,7 @@ from indexledger.domain.engine.rounding import published_level
 from indexledger.domain.index import events as e
 from indexledger.domain.index.definition import Definition, DefinitionVersion
 from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.proposal_rules import Proposal
 from indexledger.domain.index.stream import Stream
 from indexledger.domain.market.calendars import CalendarSpan
 
@@ -19,28 +19,14 @@ STATE_TOPICS = tuple(
     body.TOPIC
     for body in (
         e.IndexCreated, e.DefinitionRecorded, e.CalendarRecorded, e.ChangeProposed, e.ChangeApproved,
-        e.ChangeRejected, e.IndexTerminated, e.RecordFiled, e.DocumentErased,
+        e.ChangeRejected, e.IndexTerminated, e.RecordFiled, e.DocumentErased, e.ChangeRetracted,
+        e.DefinitionCancelled, e.TerminationCancelled,
     )
 )  # fmt: skip
 """The aggregate follows from these events and its latest publication."""
 
 Level = tuple[Decimal, float]
 """As published, and unrounded."""
-
-
-@dataclass
-class Proposal:
-    proposed: Event[e.ChangeProposed]
-    rejected: Event[e.ChangeRejected] | None = None
-    approved: Event[e.ChangeApproved] | None = None
-
-    @property
-    def decided(self) -> Event[e.ChangeApproved] | Event[e.ChangeRejected] | None:
-        return self.approved or self.rejected
-
-    @property
-    def status(self) -> str:
-        return "approved" if self.approved else "rejected" if self.rejected else "open"
 
 
 class IndexState(Stream):
@@ -77,6 +63,8 @@ class IndexState(Stream):
             case e.DefinitionRecorded():
                 number = body.version.number
                 self.versions = [*self.versions[: number - 1], body.version, *self.versions[number:]]
+            case e.DefinitionCancelled():
+                self.versions = self.versions[: body.number - 1]
             case e.CalendarRecorded():
                 self.calendars = [*self.calendars, body.calendar]
             case e.ChangeProposed():
@@ -87,6 +75,10 @@ class IndexState(Stream):
                     self.proposals[body.proposal].approved = self.approvals[-1]
             case e.ChangeRejected():
                 self.proposals[body.proposal].rejected = cast(Event[e.ChangeRejected], event)
+            case e.ChangeRetracted():
+                self.proposals[body.proposal].retracted = cast(Event[e.ChangeRetracted], event)
+            case e.TerminationCancelled():
+                self.terminated_on = None
             case e.IndexTerminated():
                 self.terminated_on = body.last_day
             case e.RecordFiled():

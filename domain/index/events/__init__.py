@@ -5,7 +5,9 @@ from indexledger.domain.index.events.governance import (
     ChangeApproved,
     ChangeProposed,
     ChangeRejected,
+    ChangeRetracted,
     DayImpact,
+    DefinitionCancelled,
     DefinitionChange,
     DefinitionRecorded,
     DocumentErased,
@@ -17,6 +19,7 @@ from indexledger.domain.index.events.governance import (
     ProposalType,
     RecordFiled,
     Register,
+    TerminationCancelled,
 )
 from indexledger.domain.index.events.inputs import (
     DeliveryReceived,
@@ -39,7 +42,9 @@ __all__ = [
     "ChangeApproved",
     "ChangeProposed",
     "ChangeRejected",
+    "ChangeRetracted",
     "DayImpact",
+    "DefinitionCancelled",
     "DefinitionChange",
     "DefinitionRecorded",
     "DeliveryReceived",
@@ -64,6 +69,7 @@ __all__ = [
     "ProposalType",
     "RecordFiled",
     "Register",
+    "TerminationCancelled",
     "Tick",
     "UnderlyingCopied",
     "documents_of",
@@ -72,7 +78,17 @@ __all__ = [
     "proposal_behind",
 ]
 
-_CHANGES = {PricesRecorded, FactsRecorded, FactsWithdrawn, DefinitionRecorded, IndexTerminated, LevelsRestated}
+_CHANGES = {
+    PricesRecorded,
+    FactsRecorded,
+    FactsWithdrawn,
+    DefinitionRecorded,
+    IndexTerminated,
+    LevelsRestated,
+    DefinitionCancelled,
+    TerminationCancelled,
+    DocumentErased,
+}
 
 
 def documents_of(body: Body) -> tuple[Document, ...]:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from msgspec import Raw, Struct
 
+from indexledger.domain.engine.notes import Breach
 from indexledger.domain.facts.encoding import NO_FACTS
 from indexledger.domain.facts.kinds import Key
 from indexledger.domain.index.definition import Definition, DefinitionVersion
@@ -14,10 +15,13 @@ from indexledger.domain.index.events.base import Body, Document
 Outcome = Literal["restate", "forward"]
 
 
-ProposalType = Literal["correction", "decision", "amendment", "termination"]
+ProposalType = Literal["correction", "decision", "amendment", "termination", "acceptance", "erasure"]
 
 
-Register = Literal["judgement", "disregarded", "review", "complaint", "outcome", "communication"]
+Register = Literal[
+    "judgement", "disregarded", "review", "complaint", "outcome", "communication",
+    "notice", "consultation", "oversight", "audit", "manipulation",
+]  # fmt: skip
 
 
 class IndexCreated(Body, frozen=True):
@@ -40,6 +44,19 @@ class DefinitionRecorded(Body, frozen=True):
         return self.version.effective if self.version.number > 1 else dt.date.min
 
 
+class DefinitionCancelled(Body, frozen=True):
+    """The latest version, which has governed no published day, is taken away."""
+
+    TOPIC = "definition-cancelled.v1"
+    number: int
+    effective: dt.date
+    proposal: str
+
+    @property
+    def changes_from(self) -> dt.date:
+        return self.effective
+
+
 class FactChange(Struct, frozen=True, omit_defaults=True):
     """Facts to record and keys to withdraw. `replaces` is what was in force under those keys when proposed."""
 
@@ -56,7 +73,10 @@ class DefinitionChange(Struct, frozen=True):
 
 
 class ChangeProposed(Body, frozen=True):
-    """This index's part of a proposal that spans `indices`."""
+    """This index's part of a proposal that spans `indices`.
+
+    A termination with no `last_day` cancels the one that is on record.
+    """
 
     TOPIC = "change-proposed.v1"
     proposal: str
@@ -67,6 +87,14 @@ class ChangeProposed(Body, frozen=True):
     definition: DefinitionChange | None = None
     last_day: dt.date | None = None
     documents: tuple[Document, ...] = ()
+    cancels: DefinitionVersion | None = None
+    """An amendment still to come that this one moves, replaces or cancels."""
+    other_versions: tuple[DefinitionVersion, ...] = ()
+    """The versions that follow along with `definition` or `cancels`."""
+    former_last_day: dt.date | None = None
+    moves: tuple[Breach, ...] = ()
+    """Suspect values that a close may publish from."""
+    erases: str | None = None
 
 
 class ChangeApproved(Body, frozen=True):
@@ -109,6 +137,17 @@ class ChangeRejected(Body, frozen=True):
     reason: str
 
 
+class ChangeRetracted(Body, frozen=True):
+    TOPIC = "change-retracted.v1"
+    proposal: str
+    reason: str
+
+
+class TerminationCancelled(Body, frozen=True):
+    TOPIC = "termination-cancelled.v1"
+    proposal: str
+
+
 class IndexTerminated(Body, frozen=True):
     TOPIC = "index-terminated.v1"
     last_day: dt.date
@@ -126,18 +165,24 @@ class RecordFiled(Body, frozen=True):
     party: str | None = None
     refers_to: str | None = None
     documents: tuple[Document, ...] = ()
+    about: tuple[str, ...] = ()
+    """The people whom a complaint is about."""
 
 
 class DocumentErased(Body, frozen=True):
     TOPIC = "document-erased.v1"
     sha256: str
     reason: str
+    proposal: str | None = None
 
 
 BODIES: tuple[type[Body], ...] = (
     IndexCreated,
     DefinitionRecorded,
+    DefinitionCancelled,
     ChangeProposed,
+    ChangeRetracted,
+    TerminationCancelled,
     ChangeApproved,
     ImpactRecorded,
     ChangeRejected,

@@ -1,0 +1,149 @@
+"""Carrying out a proposal on its indices, and on all that are built on them."""
+
+import datetime as dt
+from collections.abc import Callable
+from hashlib import sha256
+
+import msgspec
+from msgspec.structs import replace
+
+from indexledger.adapters.application.commands.copy_underlying import renew_copies
+from indexledger.adapters.application.commands.create_index import extend_calendars, require_suitable_underlying
+from indexledger.adapters.application.unit_of_work import Command
+from indexledger.adapters.version import SOFTWARE
+from indexledger.domain.errors import NotFoundError, StoppedError
+from indexledger.domain.facts.encoding import decode_facts
+from indexledger.domain.index import events as e
+from indexledger.domain.index.aggregate import Index, Proposal
+from indexledger.domain.index.correction_policy import recommend
+from indexledger.domain.index.proposal_rules import lead_of
+from indexledger.domain.market.calendar_coverage import require_open_start
+from indexledger.projections.changes.impact import Impact, absorbed, day_impacts, recalculate, same_level
+from indexledger.projections.changes.staleness import require_unchanged
+
+Choose = Callable[[str, e.Outcome], e.Outcome]
+"""The approver's outcome for an index, given the recommended one."""
+
+
+def holders_of(command: Command, id: str) -> list[str]:
+    """The streams that hold a part of a proposal. A ledger restored from an export may lack some, its first too."""
+    lead = lead_of(id)
+    if command.streams.get(lead) or command.snapshot.head(lead):
+        found = command.index(lead).proposals.get(id)
+        if found is not None:
+            named = (name for name in found.proposed.data.indices if name == lead or command.snapshot.head(name))
+            return [name for name in named if id in command.index(name).proposals]
+    marked = command.snapshot.recorder.across_streams(e.ChangeProposed.TOPIC, holding=f'"proposal":"{id}"'.encode())
+    return [name for name, _ in marked if command.snapshot.head(name) and id in command.index(name).proposals]
+
+
+def find_proposal(command: Command, id: str) -> Proposal:
+    if not (holders := holders_of(command, id)):
+        raise NotFoundError(f"There is no proposal '{id}'. `indexledger correction list` shows them.")
+    return command.index(holders[0]).proposals[id]
+
+
+def reach(command: Command, id: str) -> list[str]:
+    """The proposal's indices and all that are built on them, underlying ones first."""
+    catalogue, holders = command.catalogue(), set(holders_of(command, id))
+    reached: dict[str, None] = {}
+    for name in (name for generation in command.snapshot.generations() for name in generation):
+        if name in holders or any(source in reached for source in catalogue[name].underlyings):
+            reached[name] = None
+    return list(reached)
+
+
+def preview(command: Command, id: str) -> list[Impact]:
+    """The impact on every index if all were restated, with each one's own recommendation. Records nothing."""
+    return [replace(impact, outcome=None) for impact in carry_out(command.scratch(), id, None, None)]
+
+
+def impact_digest(impacts: list[Impact]) -> str:
+    """Lets an approver approve the impact that they saw, and no other."""
+    return sha256(msgspec.json.encode(impacts)).hexdigest()
+
+
+def carry_out(command: Command, id: str, choose: Choose | None, reason: str | None) -> list[Impact]:
+    """With no `choose` it is a trial, in which every index is restated and nobody approves."""
+    proposal = find_proposal(command, id)
+    impacts: list[Impact] = []
+    restated: set[str] = set()
+    indices = [command.index(name) for name in reach(command, id)]
+    for index in indices:
+        through = next((source for source in _sources(index) if source in restated), None)
+        if id in index.proposals or through is not None:
+            try:
+                impact = _change_index(command, index, proposal, through, choose, reason)
+            except StoppedError as error:
+                message = f"With this change, {index.id} could not be calculated. {error.message}"
+                raise StoppedError(message, error.problems, day=error.day) from None
+            if impact is not None:
+                impacts.append(impact)
+                restated |= {index.id} if impact.outcome == "restate" and impact.days else set()
+    if proposal.proposed.data.definition is not None:
+        for index in indices:
+            _require_sound_footing(command, index)
+    return impacts
+
+
+def _sources(index: Index) -> list[str]:
+    return [source for version in index.versions for source in version.definition.underlyings]
+
+
+def _require_sound_footing(command: Command, index: Index) -> None:
+    """A change of either definition can leave an index at odds with one that it is built on."""
+    for version in index.versions:
+        for source in version.definition.underlyings:
+            require_suitable_underlying(version.definition, command.index(source).definition)
+
+
+def _change_index(
+    command: Command, index: Index, proposal: Proposal, through: str | None, choose: Choose | None, reason: str | None
+) -> Impact | None:
+    """The changed facts, then the approval, then any new revisions. None if the change did not reach the index."""
+    lead, by, id = proposal.proposed.data, command.by, proposal.id
+    own = index.proposals[id].proposed.data if id in index.proposals else None
+    policy, book, version = index.definition.corrections, command.book(index), index.version
+    before = recalculate(index, book.market())
+    old = index.rounded(before.levels)
+    if own is not None:
+        require_unchanged(index, book, own)
+        index.carry_out(by, id, SOFTWARE)
+        _prepare_definition(command, index, own)
+    renew_copies(command, index, id)
+    if own is None and index.version == version:
+        return None
+    after = recalculate(index, command.book(index).market())
+    publications, new = command.publications(index), index.rounded(after.levels)
+    published = publications.levels()
+    days = day_impacts(published, old, new)
+    facts = [fact for change in own.facts for fact in decode_facts(change.kind, change.facts)] if own else []
+    recommended, why = recommend(policy, days, index.last_published, _error_classes(own, through), facts)
+    outcome = recommended if not days else choose(index.id, recommended) if choose else "restate"
+    warnings = [f"{breach.date}: {breach.text}" for breach in after.breaches if breach not in before.breaches]
+    if choose is not None:
+        affected = [day.date for day in days if day.own_bp != 0] or [day.date for day in days]
+        approval = e.ChangeApproved(
+            id, lead.type, lead.reason, proposal.proposed.by.name, outcome, recommended, why, reason, through,
+            min(affected, default=None), max(affected, default=None),
+        )  # fmt: skip
+        index.approve(by, approval, e.ImpactRecorded(id, days, tuple(warnings)), policy)
+    dates = [day.date for day in days if not same_level(published.get(day.date), new.get(day.date))]
+    if outcome == "restate" and dates:
+        levels = {day: after.levels.get(day) for day in dates}
+        index.restate(by, id, levels, after.notes, absorbed(index, publications, old, dates), SOFTWARE)
+    return Impact(index.id, days, recommended, why, warnings, through, outcome)
+
+
+def _error_classes(own: e.ChangeProposed | None, through: str | None) -> set[str]:
+    classes = {change.kind for change in own.facts} if own else set()
+    return classes | ({"definition"} if own and own.definition else set()) | ({"underlying"} if through else set())
+
+
+def _prepare_definition(command: Command, index: Index, change: e.ChangeProposed) -> None:
+    if change.definition is not None:
+        extend_calendars(command, index)
+        _require_sound_footing(command, index)
+        first = index.versions[0].definition
+        if change.type != "amendment":
+            require_open_start(first, command.book(index, dt.date.max).market().calendar(first.calendar))
