@@ -5,8 +5,8 @@ from typing import Any
 
 from litestar import Response
 from litestar.exceptions import HTTPException
-from litestar.response import Redirect
 
+from indexledger.adapters.readers import limits
 from indexledger.adapters.web.access import Call, is_api
 from indexledger.adapters.web.console.rendering import Page
 from indexledger.domain import errors
@@ -19,7 +19,11 @@ _STATUS: dict[type[Exception], int] = {
     errors.UnsupportedError: 422,
     errors.StorageError: 503,
 }
-_CAUSES = {404: "There is nothing at this address.", 413: "The request is larger than this server takes."}
+_CAUSES = {
+    404: "There is nothing at this address.",
+    413: f"The request is too large. Files may have {limits.FILE_BYTES // 2**20} MiB together: send them one by one.",
+    429: "That token is not known either. Too many sign-ins have failed from this address.",
+}
 
 
 def failure(request: Call, error: Exception) -> Response[Any]:
@@ -28,10 +32,12 @@ def failure(request: Call, error: Exception) -> Response[Any]:
     if is_api(request):
         return Response({"error": message, "problems": problems}, status_code=status, headers=headers)
     page = Page(request)
+    if status == 429:
+        return page.render("sign_in", status, next="/", problem=message)
     if status == 401:
-        wanted = page.address if request.method == "GET" else "/"
+        wanted = page.address if request.method == "GET" else page.url(as_of=None)
         if request.headers.get("sec-fetch-mode") == "navigate":
-            return Redirect(page.url("sign-in", next=wanted, as_of=None), status_code=303)
+            return page.redirect("sign-in", next=wanted)
         return page.render("sign_in", status, headers, next=wanted, problem=None)
     return page.render("failure", status, message=message, problems=problems)
 

@@ -12,24 +12,28 @@ from litestar.datastructures import MutableScopeHeaders, State
 from litestar.exceptions import ValidationException
 from litestar.openapi import OpenAPIConfig
 from litestar.openapi.plugins import JsonRenderPlugin
-from litestar.openapi.spec import Components, SecurityScheme
+from litestar.openapi.spec import Components, SecurityScheme, Server
 from litestar.types import ASGIApp, Message, Receive, Scope, Send
 
 from indexledger.adapters.application.application import App
+from indexledger.adapters.readers import limits
 from indexledger.adapters.version import VERSION
 from indexledger.adapters.web import api_reads, api_writes
-from indexledger.adapters.web.access import Call, Sessions, guard
+from indexledger.adapters.web.access import Call, guard
 from indexledger.adapters.web.console import audit, corrections, indices, session
 from indexledger.adapters.web.console.rendering import Html, Page
 from indexledger.adapters.web.failures import failure
+from indexledger.adapters.web.settings import Settings
+from indexledger.adapters.web.usage import Usage
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.suggestions import suggestion
 
-UPLOAD_BYTES = 64 * 2**20
+UPLOAD_BYTES = limits.FILE_BYTES + 2**20
+"""The largest file that the command line reads, with room for the rest of a form."""
 _HEADERS = {
     "Content-Security-Policy": (
-        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; frame-ancestors 'none'; "
-        "base-uri 'none'"
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; form-action 'self'; "
+        "frame-ancestors 'none'; base-uri 'none'"
     ),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
@@ -37,7 +41,9 @@ _HEADERS = {
 }
 
 
-def create_server(app: App) -> Litestar:
+def create_server(app: App, settings: Settings | None = None) -> Litestar:
+    settings = settings or Settings()
+    usage = Usage(app, read_only=settings.read_only)
     pages = [*session.ROUTES, *indices.ROUTES, *corrections.ROUTES, *audit.ROUTES]
     api = Router("/api", route_handlers=[*api_reads.ROUTES, *api_writes.ROUTES], before_request=_known_parameters)
     document = OpenAPIConfig(
@@ -46,6 +52,7 @@ def create_server(app: App) -> Litestar:
         use_handler_docstrings=True,
         components=Components(security_schemes={"token": SecurityScheme("http", scheme="bearer")}),
         security=[{"token": []}],
+        servers=[Server(settings.root_path or "/")],
         # The library's own pages load their scripts from a CDN.
         render_plugins=[JsonRenderPlugin()],
         openapi_router=Router("/api/schema", route_handlers=[], include_in_schema=False, opt={"public": True}),
@@ -58,22 +65,43 @@ def create_server(app: App) -> Litestar:
         exception_handlers={Exception: failure, 500: failure},
         openapi_config=document,
         request_max_body_size=UPLOAD_BYTES,
-        state=State({"ledger": app, "sessions": Sessions(app)}),
+        state=State({"ledger": app, "settings": settings, "usage": usage}),
+        on_shutdown=[lambda: usage.record()],
         logging_config=None,
     )
 
 
-def run_server(app: App, host: str, port: int, say: Callable[[str], None]) -> None:
+def run_server(app: App, host: str, port: int, settings: Settings, say: Callable[[str], None]) -> None:
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except (OSError, ValueError, TypeError) as error:
         raise InvalidInputError(f"The server cannot listen on {host}, port {port}: {error}.") from None
     address = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
-    # No access log: someone will paste a token into an address one day.
-    config = uvicorn.Config(create_server(app), log_level="warning", access_log=False, server_header=False)
-    say(f"Serving {app.database.name} at {address}. Stop it with Ctrl-C.")
+    config = uvicorn.Config(
+        _under(settings.root_path, create_server(app, settings)),
+        forwarded_allow_ips=list(settings.trusted_proxies) or None,
+        log_level="warning",
+        # Someone will paste a token into an address one day.
+        access_log=False,
+        server_header=False,
+    )
+    say(f"Serving {app.database.name} at {address}{settings.root_path}. Stop it with Ctrl-C.")
     with listener, suppress(KeyboardInterrupt):
         uvicorn.Server(config).run([listener])
+
+
+def _under(root_path: str, server: Litestar) -> Callable[..., Any]:
+    """Some proxies take the root path off, and some leave it on. One that starts like a route of ours must be off."""
+    first_words = {route.path.split("/")[1] for route in server.routes}
+    if not root_path or root_path.split("/")[1] in first_words:
+        return server
+
+    async def without_root(scope: Scope, receive: Receive, send: Send) -> None:
+        if f"{scope.get('path')}/".startswith(f"{root_path}/"):
+            scope["path"] = scope["path"].removeprefix(root_path) or "/"
+        await server(scope, receive, send)
+
+    return without_root
 
 
 @get("/api/openapi.json", sync_to_thread=True, public=True)

@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from urllib.parse import quote, urlencode
 
 from litestar import MediaType, Response
+from litestar.response import Redirect
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.rendering.html import environment
-from indexledger.adapters.web.access import Call
+from indexledger.adapters.web.access import Call, settings_of
 from indexledger.adapters.web.parameters import snapshot_of
 from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.tables import Table
@@ -22,7 +23,8 @@ class Page:
         self.request, self.id = request, id
         self.query = {name: values[0] for name, values in request.query_params.dict().items()}
         self.as_of = self.query.get("as_of")
-        self.path = quote(request.scope["path"], errors="replace")
+        self.root = settings_of(request).root_path
+        self.path = self.root + quote(request.scope["path"], errors="replace")
         self.address = self.here()
         self.user, self.session = request.scope.get("user"), request.scope.get("auth")
         self.moment: Snapshot | None = None
@@ -42,8 +44,12 @@ class Page:
         return Response(text, status_code=status, media_type=MediaType.HTML, headers=dict(headers))
 
     def url(self, *segments: object, **query: object) -> str:
-        path = "/" + "/".join(quote(str(segment), safe="") for segment in segments)
+        path = f"{self.root}/" + "/".join(quote(str(segment), safe="") for segment in segments)
         return _with_query(path, {"as_of": self.as_of, **query})
+
+    def redirect(self, *segments: object, **query: object) -> Redirect:
+        """To the present, which is where a command's result is."""
+        return Redirect(self.url(*segments, as_of=None, **query), status_code=303)
 
     def of_index(self, *segments: object, **query: object) -> str:
         return self.url("indices", self.id, *segments, **query)

@@ -2,18 +2,24 @@
 
 from importlib.resources import files
 
-from litestar import Response, get, post
-from litestar.exceptions import NotAuthorizedException, NotFoundException, TooManyRequestsException
+from anyio.to_thread import run_sync
+from litestar import Request, Response, get, post
+from litestar.exceptions import NotFoundException
+from litestar.middleware.rate_limit import RateLimitConfig
 from litestar.params import URLEncodedBody
 from litestar.response import Redirect
+from litestar.types import ASGIApp, Receive, Scope, Send
 from msgspec import Struct
 
-from indexledger.adapters.web.access import COOKIE, SESSION_SECONDS, Call, local_path, sessions_of
+from indexledger.adapters.application import users
+from indexledger.adapters.web.access import Call, end_session, forget_expired, ledger_of, local_path, open_session
 from indexledger.adapters.web.console.rendering import Html, Page
 from indexledger.adapters.web.parameters import Name, Text
+from indexledger.adapters.web.usage import usage_of
 
 _STATIC = {
     "parts.css": ("rendering/pages", "text/css"),
+    "chart.js": ("rendering/pages", "text/javascript"),
     "console.css": ("web/static", "text/css"),
     "icon.svg": ("web/static", "image/svg+xml"),
 }
@@ -24,27 +30,45 @@ class SignIn(Struct):
     next: str = "/"
 
 
+def _identified(app: ASGIApp) -> ASGIApp:
+    """Before the rate limit, which counts only those who fail: a right token is let in whoever shares its address."""
+
+    async def middleware(scope: Scope, receive: Receive, send: Send) -> None:
+        request: Call = Request(scope, receive)
+        digest = users.token_hash(str((await request.form()).get("token", "")))
+        request.state.token_sha256 = digest
+        request.state.holder = await run_sync(users.authenticate, ledger_of(request), digest)
+        if request.state.holder is None:
+            await run_sync(usage_of(request).refuse, request)
+        await app(scope, receive, send)
+
+    return middleware
+
+
+_FAILURES = RateLimitConfig(("minute", 10), check_throttle_handler=lambda request: request.state.holder is None)
+
+
 @get("/sign-in", sync_to_thread=True, public=True)
 def sign_in_form(request: Call, next: Text = None) -> Html:
     return Page(request).render("sign_in", next=next or "/", problem=None)
 
 
-@post("/sign-in", sync_to_thread=True, public=True, request_max_body_size=8192)
-def sign_in(request: Call, data: URLEncodedBody[SignIn]) -> Html | Redirect:
-    try:
-        cookie = sessions_of(request).sign_in(data.token, request.client.host if request.client else "")
-    except (NotAuthorizedException, TooManyRequestsException) as refusal:
-        return Page(request).render("sign_in", refusal.status_code, next=data.next, problem=refusal.detail)
-    response, is_https = Redirect(local_path(data.next), status_code=303), request.scope["scheme"] == "https"
-    response.set_cookie(COOKIE, cookie, max_age=SESSION_SECONDS, httponly=True, samesite="lax", secure=is_https)
+@post("/sign-in", public=True, request_max_body_size=8192, middleware=[_identified, _FAILURES.middleware])
+async def sign_in(request: Call, data: URLEncodedBody[SignIn]) -> Html | Redirect:
+    await forget_expired(request, _FAILURES.store)
+    page = Page(request)
+    if request.state.holder is None:
+        return page.render("sign_in", 401, next=data.next, problem="That token is not known, or has been revoked.")
+    await run_sync(usage_of(request).sign_in, request, request.state.holder)
+    response = Redirect(local_path(data.next, page.url(as_of=None)), status_code=303)
+    await open_session(request, response, request.state.token_sha256)
     return response
 
 
-@post("/sign-out", sync_to_thread=True)
-def sign_out(request: Call) -> Redirect:
-    sessions_of(request).sign_out(request.cookies.get(COOKIE, ""))
-    response = Redirect("/sign-in", status_code=303)
-    response.delete_cookie(COOKIE)
+@post("/sign-out")
+async def sign_out(request: Call) -> Redirect:
+    response = Page(request).redirect("sign-in")
+    await end_session(request, response)
     return response
 
 

@@ -12,7 +12,7 @@ class AccessLog(Stream):
     """No rule reads its earlier events, so a sign-in costs the same however long the log is."""
 
     def carry_over(self, by: Actor, users: Sequence[e.EarlierUser]) -> None:
-        if users and not self.version:
+        if users:
             self.append(by, e.UsersCarriedOver(tuple(users)))
 
     def add_user(self, by: Actor, name: str, role: str) -> None:

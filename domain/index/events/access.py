@@ -72,6 +72,7 @@ class Downloaded(Body, frozen=True):
     index: str | None = None
 
 
+ABOUT_A_USER = (UserAdded, RoleChanged, UserRevoked)
 BODIES: tuple[type[Body], ...] = (
     UsersCarriedOver, UserAdded, RoleChanged, UserRevoked, SignedIn, SignInsRefused, Downloaded,
 )  # fmt: skip
