@@ -5,9 +5,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-WIDTH, HEIGHT = 960, 300
-LEFT, RIGHT, TOP, BOTTOM = 56, 944, 12, 272
-_MOST_TICKS, _MOST_DOTS = 7, 30
+_MOST_TICKS, _MOST_DOTS = 7, 40
 
 Points = Sequence[tuple[float, float]]
 """Oldest first. For dates, x is the ordinal; for times of day, the seconds since midnight."""
@@ -15,18 +13,23 @@ Points = Sequence[tuple[float, float]]
 
 @dataclass(frozen=True)
 class Chart:
+    """Places are percentages of the frame from its top left, so the chart takes any width and its text keeps its size."""
+
     label: str
     lines: dict[str, str]
     """The points of each line, by its style."""
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
-    shaded_until: float | None
+    shaded: dict[str, float]
+    """Where the back-tested and the inherited levels end, if there are any."""
     rebalances: list[float]
     restated: list[tuple[float, float]]
     dots: list[tuple[float, float]]
-    """The main line's points, if they are so few that a line alone could be missed."""
-    frame: tuple[int, int, int, int] = (LEFT, RIGHT, TOP, BOTTOM)
-    size: tuple[int, int] = (WIDTH, HEIGHT)
+    """The main line's points that are not restated, if they are so few that a line alone could be missed."""
+    readings: Sequence[str]
+    """What the pointer shows at each point of the main line."""
+    beside: str = ""
+    """What the line of another index is."""
 
 
 def dated(values: Iterable[tuple[object, object]]) -> Points:
@@ -39,8 +42,10 @@ def chart(
     lines: Mapping[str, Points],
     *,
     live_date: dt.date | None = None,
+    inherited_until: dt.date | None = None,
     rebalances: Iterable[dt.date] = (),
     restated: Points = (),
+    readings: Sequence[str] = (),
     clock: bool = False,
     from_zero: bool = False,
 ) -> Chart | None:
@@ -53,26 +58,29 @@ def chart(
     low, high = marks[0][0], marks[-1][0]
 
     def across(x: float) -> float:
-        return round(LEFT + (x - first) / (last - first) * (RIGHT - LEFT), 1)
+        return round((x - first) / (last - first) * 100, 2)
 
-    def up(y: float) -> float:
-        return round(BOTTOM - (y - low) / (high - low) * (BOTTOM - TOP), 1)
+    def down(y: float) -> float:
+        return round((high - y) / (high - low) * 100, 1)
 
     drawn = {
-        style: " ".join(f"{across(x)},{up(y)}" for x, y in (points if len(points) > 1 else [*points, *points]))
+        style: " ".join(f"{across(x):g},{down(y):g}" for x, y in (points if len(points) > 1 else [*points, *points]))
         for style, points in lines.items()
         if points
     }
-    is_back_tested = live_date is not None and live_date.toordinal() > first
+    ends = {"back-test": live_date, "inherited": inherited_until}
+    earliest, revised = min(x for x, _ in every), {x for x, _ in restated}
+    few = lines["main"] if len(lines["main"]) <= _MOST_DOTS else ()
     return Chart(
         label,
         drawn,
         [(across(x), text) for x, text in (_time_ticks if clock else _date_ticks)(int(first), int(last))],
-        [(up(y), text) for y, text in marks],
-        across(min(live_date.toordinal(), last)) if live_date and is_back_tested else None,
-        sorted({round(across(day.toordinal())) for day in rebalances if first <= day.toordinal() <= last}),
-        sorted({(round(across(x)), round(up(y))) for x, y in restated if first <= x <= last}),
-        [(across(x), up(y)) for x, y in lines["main"]] if len(lines["main"]) <= _MOST_DOTS else [],
+        [(down(y), text) for y, text in marks],
+        {name: across(min(end.toordinal(), last)) for name, end in ends.items() if end and end.toordinal() > earliest},
+        sorted({across(day.toordinal()) for day in rebalances if first <= day.toordinal() <= last}),
+        sorted({(across(x), down(y)) for x, y in restated if first <= x <= last}),
+        [(across(x), down(y)) for x, y in few if x not in revised],
+        readings,
     )
 
 
@@ -89,7 +97,7 @@ def _date_ticks(first: int, last: int) -> list[tuple[int, str]]:
     days = list(map(dt.date.fromordinal, range(first, last + 1)))
     months = [day for day in days if day.day == 1]
     years = [day for day in months if day.month == 1]
-    ticks, form = (years, "%Y") if len(years) > 3 else (months, "%b %Y") if len(months) > 2 else (days, "%Y-%m-%d")
+    ticks, form = (years, "%Y") if len(years) > 3 else (months, "%b %Y") if len(months) > 2 else (days, "%d %b")
     return [(day.toordinal(), f"{day:{form}}") for day in ticks[:: -(-len(ticks) // _MOST_TICKS)]]
 
 
