@@ -13,7 +13,7 @@ Points = Sequence[tuple[float, float]]
 
 @dataclass(frozen=True)
 class Chart:
-    """Places are percentages of the frame from its top left, so the chart takes any width and its text keeps its size."""
+    """Places are percentages from the top left, so the chart takes any width and its text keeps its size."""
 
     label: str
     lines: dict[str, str]

@@ -52,7 +52,9 @@ def is_api(connection: Connection) -> bool:
 async def open_session(request: Call, response: Response[Any], token_sha256: str) -> None:
     store, id = _SESSIONS.config.get_store_from_app(request.app), _SESSIONS.generate_session_id()
     await _SESSIONS.delete(request.cookies.get(COOKIE, ""), store)
-    await _SESSIONS.set(id, _SESSIONS.serialize_data({"token_sha256": token_sha256, "csrf": secrets.token_hex()}), store)
+    await _SESSIONS.set(
+        id, _SESSIONS.serialize_data({"token_sha256": token_sha256, "csrf": secrets.token_hex()}), store
+    )
     # The browser's own word counts too, so that a proxy that nobody declared does not cost the cookie its flag.
     is_https = request.scope["scheme"] == "https" or request.headers.get("origin", "").startswith("https://")
     path = settings_of(request).root_path or "/"

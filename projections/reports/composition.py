@@ -31,7 +31,7 @@ class Member(NamedTuple):
 
 
 class Composition(NamedTuple):
-    index: str
+    id: str
     date: dt.date
     members: int
     largest: list[Member]
@@ -48,7 +48,9 @@ def reference_on(instruments: Table, day: dt.date) -> Reference:
 
 def composition(index: str, day: dt.date, holdings: Table, reference: Reference) -> Composition:
     lines = [_member(row, reference.get(row["instrument"], {})) for row in holdings.records()]
-    members = sorted((one for one in lines if one.country != "Cash"), key=lambda one: (-abs(one.weight), one.instrument))
+    members = sorted(
+        (one for one in lines if one.country != "Cash"), key=lambda one: (-abs(one.weight), one.instrument)
+    )
     has_countries = any(one.country != _NOT_STATED for one in members)
     countries = _grouped((one.country, one.weight) for one in lines) if has_countries else []
     currencies = _grouped((one.currency, one.weight) for one in lines)

@@ -15,6 +15,8 @@ class Performance(Handle):
         snapshot = self._app.snapshot(as_of, self.id)
         return frame(performance.stats(snapshot, self.id, optional_date(last)), snapshot.position, "period")
 
-    def factsheet(self, out: PathLike, last: Day | None = None, *, beside: str | None = None, as_of: AsOf = None) -> None:
+    def factsheet(
+        self, out: PathLike, last: Day | None = None, *, beside: str | None = None, as_of: AsOf = None
+    ) -> None:
         """Write one printable HTML page. `beside` is another index to draw, rebased, beside this one."""
         performance.write_factsheet(self._app.snapshot(as_of, self.id), self.id, out, optional_date(last), beside)

@@ -42,7 +42,9 @@ def factsheet(snapshot: Snapshot, id: str, last: dt.date | None = None, other: s
     index, found = snapshot.index(id), points(snapshot, id, last)
     day = found[-1].date
     about, held = index.version_on(day).definition, _composition(snapshot, id, day)
-    return Factsheet(about, found, restated_days(snapshot, id), index.terminated_on, held, beside(snapshot, other)).html()
+    return Factsheet(
+        about, found, restated_days(snapshot, id), index.terminated_on, held, beside(snapshot, other)
+    ).html()
 
 
 def write_factsheet(snapshot: Snapshot, id: str, out: PathLike, last: dt.date | None, other: str | None) -> None:
