@@ -1,6 +1,6 @@
 """The one list of methods. Each is a package whose `VERSIONS` holds every version of it, from version 1 on."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +8,7 @@ from indexledger.domain.errors import UnsupportedError
 
 if TYPE_CHECKING:
     from indexledger.domain.engine.method_contract import Method
+    from indexledger.domain.workbook.book import Book
 
 # Packages are named, not imported, so that a command pays only for the method that it runs.
 METHODS = (
@@ -32,6 +33,12 @@ def method_for(kind: str, version: int) -> "Method[Any, Any]":
     if not 1 <= version <= len(versions := versions_of(kind)):
         raise UnsupportedError(f"This release does not know version {version} of the method '{kind}'. Upgrade it.")
     return versions[version - 1]
+
+
+def workbook_writer(kind: str) -> Callable[["Book[Any, Any]"], None]:
+    """The function `write` of the method's `workbook` module, which nothing but a workbook needs to load."""
+    write: Callable[[Book[Any, Any]], None] = import_module(f"{__package__}.{kind}.workbook").write
+    return write
 
 
 def newest_versions() -> dict[str, int]:

@@ -8,11 +8,13 @@ from decimal import Decimal
 
 import pytest
 
-from indexledger.domain.engine.calculate import calculate
+from indexledger.domain.engine.calculate import calculate, method_of
+from indexledger.domain.engine.method_contract import Task
 from indexledger.domain.facts.kinds import Action, Cpi, Fx, Price, Rate
 from indexledger.domain.methods.registry import METHODS
 from tests.support.generators import GENERATORS, history
 from tests.support.markets import Scenario
+from tests.support.spreadsheets import assert_formulas_agree
 
 each_history = pytest.mark.parametrize(("method", "seed"), [(m, seed) for m in GENERATORS for seed in range(6)])
 
@@ -95,3 +97,24 @@ def test_a_calculator_can_redo_the_workings_which_name_only_facts_on_record(meth
                 assert eval(sum_[1].replace("x", "*")) == pytest.approx(float(sum_[2]), rel=1e-11, abs=1e-11), step
                 sums += 1
     assert sums > 50
+
+
+@each_history
+def test_the_workbooks_formulas_give_the_levels_from_any_day_on(method, seed):
+    scenario, through = history(method, seed)
+    dates = scenario.dates(through)
+    for first in (dates[0], random.Random(seed).choice(dates[1:-10])):
+        assert_formulas_agree(scenario, first, through)
+
+
+@each_history
+def test_each_days_basket_is_worth_its_level(method, seed):
+    scenario, through = history(method, seed)
+    rules, settings = method_of(scenario.definition)
+    run = rules.calculate(Task(scenario.definition, settings, scenario.market, through))
+
+    worth = {}
+    for held in run.held():
+        worth |= zip(held.days, (held.shares * held.prices * held.fx).sum(axis=1), strict=True)
+
+    assert worth == pytest.approx(dict(zip(run.days, run.levels, strict=True)), rel=1e-12)

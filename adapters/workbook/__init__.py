@@ -1,0 +1,1 @@
+"""Writing a workbook of formulas as a file."""
