@@ -8,6 +8,9 @@ from indexledger.adapters.store.schema import saved_states
 
 _DIGEST_BYTES = 32
 
+Rows = bytes
+"""What is stored for one index."""
+
 
 def get(connection: Connection, stream: str) -> bytes | None:
     """A damaged state counts as none."""
@@ -17,7 +20,7 @@ def get(connection: Connection, stream: str) -> bytes | None:
     return stored[_DIGEST_BYTES:]
 
 
-def put(connection: Connection, stream: str, content: bytes) -> None:
+def put(connection: Connection, stream: str, content: Rows) -> None:
     connection.execute(saved_states.delete().where(saved_states.c.stream == stream))
     connection.execute(saved_states.insert(), {"stream": stream, "content": sha256(content).digest() + content})
 

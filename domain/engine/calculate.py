@@ -2,15 +2,15 @@
 
 import datetime as dt
 import math
-from collections.abc import Hashable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import msgspec
 
-from indexledger.domain.engine.method_contract import LastDay, Method, Rebalance, Run, Task, WeightsSource
+from indexledger.domain.engine.method_contract import Held, LastDay, Method, Rebalance, Run, Task, WeightsSource
 from indexledger.domain.engine.notes import Breach, Note
-from indexledger.domain.errors import stopped
+from indexledger.domain.errors import StoppedError, stopped
 from indexledger.domain.index.definition import Definition, DefinitionVersion
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
@@ -33,6 +33,22 @@ class Calculation:
     moves: list[tuple[dt.date, Hashable]] = field(default_factory=list)
     last_day: LastDay | None = None
     checkpoint: Checkpoint | None = None
+    """At its end."""
+    checkpoints: dict[dt.date, Checkpoint] = field(default_factory=dict)
+    """At the end of each of `runs`."""
+    runs: list[Run[Any]] = field(default_factory=list)
+    """Oldest first. They still have the days on which the committee declared a disruption."""
+    dead_end: StoppedError | None = None
+
+    def held(self) -> Iterator[Held]:
+        """The basket that made each level, oldest first."""
+        for block in (block for run in self.runs for block in run.held()):
+            rows = [row for row, day in enumerate(block.days) if day in self.levels]
+            if len(rows) == len(block.days):
+                yield block
+            elif rows:
+                days = [block.days[row] for row in rows]
+                yield replace(block, days=days, shares=block.shares[rows], prices=block.prices[rows], fx=block.fx[rows])
 
 
 def method_of(definition: Definition) -> tuple[Method[Any, Any], Any]:
@@ -52,26 +68,37 @@ def calculate(
     through: dt.date,
     resume: Checkpoint | None = None,
     weights_source: WeightsSource | None = None,
+    stops: Iterable[dt.date] = (),
 ) -> Calculation:
-    """Every day after `resume`, or from the start, up to `through`. Each version governs its own days."""
-    result = Calculation(checkpoint=resume)
+    """Every day after `resume`, or from the start, up to `through`. Each version governs its own days.
+
+    It leaves a checkpoint at the end of each of `stops` that it passes.
+    """
+    result, stops = Calculation(checkpoint=resume), sorted(stops)
+    disruptions = {decision.date for decision in market.decisions("disruption")}
     for version, first, last in _periods(versions, resume.day + ONE_DAY if resume else dt.date.min, through):
-        method, settings = method_of(version.definition)
-        before = result.checkpoint
-        task = Task(
-            version.definition,
-            settings,
-            market,
-            last,
-            state=msgspec.msgpack.decode(before.state, type=method.state) if before else None,
-            after=before.day if before else None,
-            amended=before is not None and first == version.effective,
-            weights_source=weights_source,
-        )
-        run = method.calculate(task)
-        _add(result, run, {d.date for d in market.decisions("disruption") if first <= d.date <= last})
-        result.checkpoint = Checkpoint(last, min(run.reads_from, last + ONE_DAY), msgspec.msgpack.encode(run.state))
+        for end in [*(stop for stop in dict.fromkeys(stops) if first <= stop < last), last]:
+            method, task = task_for(version, market, end, result.checkpoint, weights_source)
+            run = method.calculate(task)
+            _add(result, run, disruptions)
+            state = msgspec.msgpack.encode(run.state)
+            result.checkpoint = result.checkpoints[end] = Checkpoint(end, min(run.reads_from, end + ONE_DAY), state)
     return result
+
+
+def task_for(
+    version: DefinitionVersion,
+    market: Market,
+    through: dt.date,
+    before: Checkpoint | None,
+    weights_source: WeightsSource | None = None,
+) -> tuple[Method[Any, Any], Task[Any, Any]]:
+    """What a method is given for the days after `before`, all of which `version` must govern."""
+    method, settings = method_of(version.definition)
+    if before is None:
+        return method, Task(version.definition, settings, market, through, weights_source=weights_source)
+    state, amended = msgspec.msgpack.decode(before.state, type=method.state), before.day < version.effective
+    return method, Task(version.definition, settings, market, through, state, before.day, amended, weights_source)
 
 
 def schedule(versions: Sequence[DefinitionVersion], market: Market, first: dt.date, last: dt.date) -> list[Rebalance]:
@@ -103,4 +130,6 @@ def _add(result: Calculation, run: Run[Any], disrupted: set[dt.date]) -> None:
     result.notes += sorted(notes, key=lambda note: (note.date, note.type, note.subject, note.text))
     result.breaches += sorted(run.breaches, key=lambda breach: (breach.date, breach.subject))
     result.moves += run.moves
+    result.runs.append(run)
+    result.dead_end = run.dead_end or (None if run.days else result.dead_end)
     result.last_day = run.last_day or result.last_day

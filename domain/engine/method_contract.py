@@ -3,7 +3,8 @@
 A method is pure, and keeps three promises:
 
 1. It reads no fact dated after the day it calculates, apart from calendars and bond terms.
-2. Stopping at any date and resuming from that state gives the same bits, notes, breaches and moves as one run.
+2. Stopping at any date and resuming from that state gives the same bits, notes, breaches and moves as one run,
+   and the same state.
 3. What it cannot calculate without guessing raises `errors.stopped`, with everything that is missing on that day.
 """
 
@@ -17,6 +18,7 @@ from msgspec import Struct
 from numpy.typing import NDArray
 
 from indexledger.domain.engine.notes import Breach, Note
+from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts.kinds import Key, Weights
 from indexledger.domain.index.definition import Definition, MethodSettings
 from indexledger.domain.market.facts_in_force import Market
@@ -59,6 +61,9 @@ class Holding(Struct, frozen=True):
     price: float
     weight: float
     currency: str
+    index_shares: float | None = None
+    """With `divisor`, where a method keeps one: `shares` is the one over the other."""
+    divisor: float | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,18 @@ class Used(Struct, frozen=True):
     kind: str
     key: Key
     use: str
+
+
+@dataclass(frozen=True)
+class DayInputs:
+    """The facts that one level rests on: what `workings().inputs` lists, in bulk."""
+
+    day: dt.date
+    priced: Sequence[str]
+    """The instruments whose price of `day` itself is used. The same object while they stay the same."""
+    standing: Sequence[Used]
+    """Those that seldom change, such as reference data. The same object while they stay the same."""
+    others: Sequence[Used]
 
 
 class Workings(Struct, frozen=True):
@@ -133,6 +150,10 @@ class Run(Generic[StateT]):
     """A token for each change of the holdings. Runs with equal levels and moves held the same things throughout."""
     held: Callable[[], Iterator[Held]] = lambda: iter(())
     """The closing baskets of `days`, oldest first. Nothing is worked out until asked for."""
+    used: Callable[[], Iterator[DayInputs]] | None = None
+    """For each of `days`. A method with large baskets gives it, so that an export need not work out each day."""
+    dead_end: StoppedError | None = None
+    """Why the last day's rebalance left nothing to hold. A close raises it, unless the index ends with that day."""
 
 
 @dataclass(frozen=True)

@@ -42,7 +42,10 @@ def plan_close(
     if last is None:
         return ClosePlan(waiting=waiting)
     ends_there = calculation.checkpoint is not None and calculation.checkpoint.day == last
-    return ClosePlan(calculation if ends_there else calculate(last), waiting)
+    calculation = calculation if ends_there else calculate(last)
+    if calculation.dead_end is not None and not _ends_with(index, market, last):
+        raise calculation.dead_end
+    return ClosePlan(calculation, waiting)
 
 
 def require_accepted(index: Index, breaches: Sequence[Breach], reason: str | None) -> None:
@@ -68,6 +71,14 @@ def underlying_limit(index: Index, source: Index, source_market: Market, through
     if source_market.calendar(source.definition.calendar).between(last + ONE_DAY, end):
         raise RefusedError(f"{index.id} is built on {source.id}, which has no level after {last}. Close it first.")
     return last
+
+
+def _ends_with(index: Index, market: Market, day: dt.date) -> bool:
+    """Whether `day` is the last calculation day of an index that is terminated."""
+    end = index.terminated_on
+    return end is not None and not market.calendar(index.version_on(end).definition.calendar).between(
+        day + ONE_DAY, end
+    )
 
 
 def _last_input(index: Index, market: Market) -> dt.date:

@@ -5,10 +5,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
-import msgspec
-
-from indexledger.domain.engine.calculate import Calculation, method_of
-from indexledger.domain.engine.method_contract import Pricer, Task
+from indexledger.domain.engine.calculate import Calculation, method_of, task_for
+from indexledger.domain.engine.method_contract import Pricer
 from indexledger.domain.engine.rounding import published_level
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.index.aggregate import Index
@@ -46,7 +44,7 @@ def pricer_for(index: Index, market: Market, until_eve: Calculation, day: dt.dat
     """`until_eve` runs from the last close to the day before `day`."""
     version = index.version_on(day)
     require_intraday(index, version.definition)
-    method, settings = method_of(version.definition)
+    method = method_of(version.definition)[0]
     if index.has_published(day):
         raise RefusedError(f"{index.id} has already closed {day}.")
     if not market.calendar(version.definition.calendar).is_open(day) or day > (index.terminated_on or day):
@@ -56,10 +54,8 @@ def pricer_for(index: Index, market: Market, until_eve: Calculation, day: dt.dat
         raise RefusedError(
             f"{index.id} starts {day} from the close before it. Close it through {max(open_days)} first."
         )
-    state = msgspec.msgpack.decode(until_eve.checkpoint.state, type=method.state)
-    amended = version.number > 1 and version.effective == day
-    task = Task(version.definition, settings, market.quoted_before(day), day, state, until_eve.checkpoint.day, amended)
-    return method.intraday(task, state)
+    task = task_for(version, market.quoted_before(day), day, until_eve.checkpoint)[1]
+    return method.intraday(task, task.state)
 
 
 def print_times(definition: Definition, day: dt.date) -> list[dt.datetime]:

@@ -17,6 +17,8 @@ from indexledger.domain.market.facts_in_force import Market, Series
 MINOR_UNITS = {"GBX": ("GBP", 100.0), "ZAC": ("ZAR", 100.0), "ILA": ("ILS", 100.0)}
 # A pair near parity moves far less than the guard's limit when it is entered upside down.
 _SMALLEST_INVERSION = 0.03
+# The arrays only pick out the moves that `fx_breach` then judges, so they err towards too many.
+_MARGIN = 0.99
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,25 @@ class Conversion:
     fixings: list[Fx | None]
     notes: list[Note]
     breaches: list[Breach]
+
+
+@dataclass(frozen=True)
+class _Spots:
+    """A pair's fixings in arrays."""
+
+    ordinals: NDArray[np.int32]
+    rates: NDArray[np.float64]
+    """Units of the pair's other currency for one unit of the one asked for."""
+    moves: NDArray[np.float64]
+    """From the fixing before, in whichever direction of the pair makes it larger."""
+
+    @classmethod
+    def of(cls, series: Series[Fx], per: str) -> "_Spots":
+        spots = np.array([float(fixing.spot) for fixing in series.facts])
+        rates = np.where([fixing.pair.startswith(per) for fixing in series.facts], spots, 1 / spots)
+        ratios = rates / np.concatenate((rates[:1], rates[:-1]))
+        ordinals = np.fromiter(map(dt.date.toordinal, series.days), np.int32, len(spots))
+        return cls(ordinals, rates, np.maximum(ratios, 1 / ratios) - 1)
 
 
 def major_unit(currency: str) -> tuple[str, float]:
@@ -42,11 +63,17 @@ def conversion(
     if source == target:
         return Conversion(np.full(len(days), index_units / units), [None] * len(days), [], [])
     series = market.series(Fx, pair_name(source, target), "london")
-    result = Conversion(np.empty(len(days)), [], [], [])
-    for row, day in enumerate(days):
-        fixing = series.latest(day)
-        if fixing is None:
-            raise stopped(day, [f"No {target}{source} rate on or before {day}. Import it as fx."])
+    if not days:
+        return Conversion(np.empty(0), [], [], [])
+    spots = series.derived(source, lambda: _Spots.of(series, source))
+    ordinals = np.fromiter(map(dt.date.toordinal, days), np.int32, len(days))
+    rows = spots.ordinals.searchsorted(ordinals, side="right") - 1
+    if rows[0] < 0:
+        raise stopped(days[0], [f"No {target}{source} rate on or before {days[0]}. Import it as fx."])
+    result = Conversion(spots.rates[rows] * index_units / units, [series.facts[row] for row in rows.tolist()], [], [])
+    large = min(_SMALLEST_INVERSION, move_limit(definition.guards)) * _MARGIN
+    for place in ((spots.ordinals[rows] != ordinals) | (spots.moves[rows] > large)).nonzero()[0].tolist():
+        day, fixing = days[place], series.facts[rows[place]]
         if fixing.date != day:
             require_fresh(definition.guards, calendar, f"{fixing.pair} rate", fixing.date, day)
             text = f"No {fixing.pair} rate: {fixing.spot} of {fixing.date} is carried"
@@ -55,8 +82,6 @@ def conversion(
         first_use = fixing.date == day or calendar.age(fixing.date - ONE_DAY, day) == 1
         if first_use and (breach := fx_breach(definition.guards, series, fixing, day)):
             result.breaches.append(breach)
-        result.factors[row] = factor(definition, currency, fixing.pair, float(fixing.spot))
-        result.fixings.append(fixing)
     return result
 
 

@@ -3,26 +3,24 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import NamedTuple
 
 from msgspec import Raw
 
+from indexledger.domain.errors import StorageError
 from indexledger.domain.facts.encoding import NO_FACTS
-from indexledger.domain.facts.kinds import KINDS, Fact, Key, Price, day_of
+from indexledger.domain.facts.kinds import KINDS, Fact, Holiday, Key, Price, day_of
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.calendars import CalendarSpan
+from indexledger.domain.market.fact_tables import Entry, FactTable, Layer, Stack, history_in, pile
 from indexledger.domain.market.facts_in_force import Market
-from indexledger.domain.market.prices import PriceDay, decode_names
+from indexledger.domain.market.prices import PriceDay, decode_currencies, decode_names
+
+__all__ = ["Book", "Entry", "Retired", "price_day_of"]
 
 _READ = {e.PricesRecorded, e.FactsRecorded, e.FactsWithdrawn, e.CalendarRecorded}
-
-
-class Entry(NamedTuple):
-    """One step in a key's history. `fact` is None where the event withdrew it."""
-
-    fact: Fact | None
-    version: int
 
 
 class Retired(NamedTuple):
@@ -37,7 +35,8 @@ class Retired(NamedTuple):
 def price_day_of(body: e.PricesRecorded, version: int, names: tuple[str, ...] = ()) -> PriceDay:
     """`names` are the event's instruments, if they are decoded already."""
     asks = None if body.asks == NO_FACTS else body.asks
-    return PriceDay(body.date, names or decode_names(bytes(body.instruments)), body.prices, asks, version)
+    stated = None if body.currencies == NO_FACTS else decode_currencies(bytes(body.currencies))
+    return PriceDay(body.date, names or decode_names(bytes(body.instruments)), body.prices, asks, version, stated)
 
 
 class Book:
@@ -46,8 +45,8 @@ class Book:
     def __init__(self, events: Iterable[Event[Body]] = (), since: dt.date = dt.date.min) -> None:
         self.since = since
         self._spans: list[CalendarSpan] = []
-        self._history: dict[str, dict[Key, tuple[Entry, ...]]] = defaultdict(dict)
-        self._facts: dict[str, dict[Key, Fact]] = defaultdict(dict)
+        self._stacks: dict[str, list[Stack]] = defaultdict(list, {Holiday.kind: []})
+        self._tables: dict[str, FactTable] = {}
         self._layers: dict[dt.date, tuple[PriceDay | tuple[str, int], ...]] = {}
         self._price_days: dict[dt.date, PriceDay] = {}
         self._unmerged: set[dt.date] = set()
@@ -67,15 +66,16 @@ class Book:
             self._last_names = (body.instruments, priced.instruments)
             self._add_layer(body.date, priced)
         elif isinstance(body, e.FactsRecorded):
-            for fact in body.decoded():
-                if fact.standing or fact.day >= self.since:
-                    self._add_entry(body.kind, fact.key, Entry(fact, event.version))
-        elif isinstance(body, e.FactsWithdrawn):
+            since = self._held_from(body.kind)
+            if body.last >= since:
+                read = partial(_facts_from, since, body, event.version)
+                self._pile(body.kind, Layer(max(body.first, since), body.last, event.version, read))
+        elif isinstance(body, e.FactsWithdrawn) and body.kind == Price.kind:
             for key in body.keys:
-                if body.kind == Price.kind:
-                    self._add_layer(day_of(key), (key[1], event.version))
-                elif KINDS[body.kind].standing or day_of(key) >= self.since:
-                    self._add_entry(body.kind, key, Entry(None, event.version))
+                self._add_layer(day_of(key), (key[1], event.version))
+        elif isinstance(body, e.FactsWithdrawn):
+            if keys := sorted(key for key in body.keys if day_of(key) >= self._held_from(body.kind)):
+                self._pile(body.kind, Layer(day_of(keys[0]), day_of(keys[-1]), event.version, withdrawn=keys))
         elif isinstance(body, e.CalendarRecorded):
             self._spans.append(body.calendar)
         self._market = None
@@ -83,8 +83,8 @@ class Book:
     def market(self) -> Market:
         """Later events do not change a market that has been handed out."""
         if self._market is None:
-            facts = {kind: dict(in_force) for kind, in_force in self._facts.items()}
-            self._market = Market(facts, dict(self._merged()), tuple(self._spans))
+            self._tables |= {kind: FactTable(self._stacks[kind]) for kind in self._stacks.keys() - self._tables.keys()}
+            self._market = Market(self._tables, dict(self._merged()), tuple(self._spans))
         return self._market
 
     def price_day(self, day: dt.date) -> PriceDay | None:
@@ -97,7 +97,7 @@ class Book:
         """Oldest first. The last entry is the one in force."""
         if kind == Price.kind:
             return self._prices_on(day_of(key)).get(key[1], [])
-        return list(self._history[kind].get(key, ()))
+        return history_in(self._stacks[kind], key)
 
     def in_force(self, kind: str, key: Key) -> Fact | None:
         history = self.history(kind, key)
@@ -109,11 +109,13 @@ class Book:
             for day in sorted(days := self._merged()):
                 yield from days[day].entries().values()
         else:
-            for key in sorted(self._facts[kind]):
-                yield self._facts[kind][key], self._history[kind][key][-1].version
+            for stack in tuple(self._stacks[kind]):
+                only = stack.layers[0].version if len(stack.layers) == 1 else None
+                yield from ((fact, only or stack.histories[fact.key][-1].version) for fact in stack.facts)
 
     def retired(self) -> Iterator[Retired]:
-        histories: list[Iterable[Entry]] = [steps for by_key in self._history.values() for steps in by_key.values()]
+        overlaid = (stack for stacks in self._stacks.values() for stack in stacks if len(stack.layers) > 1)
+        histories: list[Iterable[Entry]] = [steps for stack in overlaid for steps in stack.histories.values()]
         for day in sorted(self._layers):
             layers = self._layers[day]
             if sum(len(x.instruments) if isinstance(x, PriceDay) else 1 for x in layers) > len(self.ever_priced(day)):
@@ -123,12 +125,12 @@ class Book:
                 if entry.fact is not None:
                     yield Retired(entry.fact, entry.version, later.version, later.fact is None)
 
-    def _add_entry(self, kind: str, key: Key, entry: Entry) -> None:
-        self._history[kind][key] = (*self._history[kind].get(key, ()), entry)
-        if entry.fact is None:
-            self._facts[kind].pop(key, None)
-        else:
-            self._facts[kind][key] = entry.fact
+    def _held_from(self, kind: str) -> dt.date:
+        return dt.date.min if KINDS[kind].standing else self.since
+
+    def _pile(self, kind: str, layer: Layer) -> None:
+        pile(self._stacks[kind], layer)
+        self._tables.pop(kind, None)
 
     def _add_layer(self, day: dt.date, layer: PriceDay | tuple[str, int]) -> None:
         if day < self.since:
@@ -161,3 +163,10 @@ class Book:
             # One day is kept: callers go day by day, and all days as objects would not fit in memory.
             self._price_history = {day: history}
         return self._price_history[day]
+
+
+def _facts_from(since: dt.date, body: e.FactsRecorded, version: int) -> list[Fact]:
+    facts = body.decoded()
+    if facts and not body.first <= facts[0].day <= facts[-1].day <= body.last:
+        raise StorageError(f"Event {version} ({body.topic}) has facts outside the dates that it states.")
+    return facts if body.first >= since else [fact for fact in facts if fact.day >= since]

@@ -16,7 +16,6 @@ from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.close_rules import ClosePlan, plan_close, require_accepted, underlying_limit
-from indexledger.domain.index.events import MoveAccepted
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.people import Actor, checked_text
 from indexledger.domain.tables import Table
@@ -80,7 +79,7 @@ class Closing:
             record_copies(command, index, self.source, weights)
             market = market.with_facts(weights)
         for breach in calculation.breaches:
-            index.append(command.by, MoveAccepted(breach, checked_text(accept)))
+            index.accept_move(command.by, breach, accept)
         index.publish(command.by, calculation.levels, calculation.notes, SOFTWARE)
         if calculation.checkpoint is not None:
             command.states[index.id] = SavedState.of(index, market, calculation.checkpoint)

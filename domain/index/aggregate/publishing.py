@@ -3,14 +3,23 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from indexledger.domain.engine.notes import Note
+from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate.state import IndexState
-from indexledger.domain.people import Actor
+from indexledger.domain.market.calendars import CalendarSpan
+from indexledger.domain.people import Actor, checked_text
 
 
 class Publishing(IndexState):
+    def record_calendar(self, by: Actor, span: CalendarSpan) -> None:
+        """A span replaces earlier ones on its days."""
+        self.append(by, e.CalendarRecorded(span))
+
+    def accept_move(self, by: Actor, breach: Breach, reason: str | None) -> None:
+        """Record why a suspect value stands."""
+        self.append(by, e.MoveAccepted(breach, checked_text(reason)))
+
     def publish(self, by: Actor, unrounded: dict[dt.date, float], notes: Sequence[Note], software: str) -> None:
         if self.has_published(min(unrounded)):
             raise RefusedError(f"{self.id} has published {min(unrounded)}. Only a correction can change it.")
