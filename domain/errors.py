@@ -55,3 +55,14 @@ class UnsupportedError(LedgerError):
 def stopped(day: date, problems: Iterable[str]) -> StoppedError:
     """What a method raises. Each problem names what is missing or wrong, and what to do."""
     return StoppedError(f"The calculation stops at {day}.", problems, day=day)
+
+
+def is_from_a_newer_release(error: Exception) -> bool:
+    """Whether msgspec refused a field or a word that it does not know, rather than something malformed."""
+    return str(error).startswith(("Object contains unknown field", "Invalid enum value"))
+
+
+def newer_release_needed(what: str, finding: object) -> UnsupportedError:
+    return UnsupportedError(
+        f"{what} holds something that this release does not know ({finding}). A newer release is needed."
+    )

@@ -14,7 +14,7 @@ AsOf = int | str | dt.date | dt.datetime | None
 _FORMS = "a position (1042), a time with a zone (2024-03-01T18:00+01:00) or a date (2024-03-01)"
 
 
-def parse_as_of(when: int | str | dt.date, timezone: Callable[[], str], now: dt.datetime) -> int | dt.datetime:
+def parse_as_of(when: int | str | dt.date, timezone: Callable[[dt.date], str], now: dt.datetime) -> int | dt.datetime:
     """A position, or an instant in UTC. A date means its end in `timezone`; today means now."""
     moment = _parsed(when.strip()) if isinstance(when, str) else when
     if isinstance(moment, int):
@@ -24,7 +24,7 @@ def parse_as_of(when: int | str | dt.date, timezone: Callable[[], str], now: dt.
     if not isinstance(moment, dt.date) or not 1900 <= moment.year <= 9000:
         raise InvalidInputError(f"{when} is not a moment that the ledger can know. --as-of takes {_FORMS}.")
     if not isinstance(moment, dt.datetime):
-        zone = ZoneInfo(timezone())
+        zone = ZoneInfo(timezone(moment))
         if moment == now.astimezone(zone).date():
             return now
         midnight = dt.datetime.combine(moment + dt.timedelta(days=1), dt.time(), zone).astimezone(dt.UTC)

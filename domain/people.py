@@ -23,7 +23,7 @@ ROLES: dict[str, tuple[Duty, ...]] = {
 """What each role of the server may do, beyond reading and exporting."""
 
 
-class Actor(Struct, frozen=True, omit_defaults=True, gc=False):
+class Actor(Struct, frozen=True, omit_defaults=True, gc=False, forbid_unknown_fields=True):
     name: str
     identity: Literal["declared", "authenticated"]
     os_user: str

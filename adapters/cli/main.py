@@ -46,7 +46,7 @@ COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
         "workbook": ("workbook",),
         "checker": ("checker",),
     },
-    "Operate": {"serve": ("serve", "user"), "archive": ("backup", "copy", "rebuild")},
+    "Operate": {"serve": ("serve", "user"), "archive": ("backup", "copy", "rebuild"), "clock": ("reset-clock",)},
 }
 """By heading, then by module. A command is the module's function of that name."""
 
@@ -66,7 +66,9 @@ def build(wanted: str | None = None) -> App:
     listed = [(h, module, name) for h, modules in COMMANDS.items() for module in modules for name in modules[module]]
     listed = [entry for entry in listed if find_spec(f"{__package__}.commands.{entry[1]}")]
     for order, (heading, module, name) in enumerate([entry for entry in listed if entry[2] == wanted] or listed):
-        command = getattr(import_module(f"{__package__}.commands.{module}"), f"{name}_" if iskeyword(name) else name)
+        command = getattr(
+            import_module(f"{__package__}.commands.{module}"), f"{name}_" if iskeyword(name) else name.replace("-", "_")
+        )
         app.command(command, name=name)
         app[name].group, app[name].sort_key = groups[heading], order
     return app

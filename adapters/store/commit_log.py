@@ -1,7 +1,7 @@
 """The commit log: which version each stream had at each position, and when."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from sqlalchemy import Connection, bindparam, select
 
@@ -29,8 +29,10 @@ def head(connection: Connection, stream: str, position: int = NEWEST) -> Commit 
     return Commit(*row) if row else None
 
 
-def at_time(connection: Connection, moment: dt.datetime) -> Commit | None:
-    row = connection.execute(_AT_TIME, {"moment": timestamp(moment)}).first()
+def at_time(connection: Connection, moment: dt.datetime, mistimed: Collection[tuple[int, int]] = ()) -> Commit | None:
+    """`mistimed` are runs of positions that a wrong clock stamped. They count as recorded when it was reset."""
+    query = _AT_TIME.where(*(~_c.position.between(first, last) for first, last in mistimed))
+    row = connection.execute(query, {"moment": timestamp(moment)}).first()
     return Commit(*row) if row else None
 
 

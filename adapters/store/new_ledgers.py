@@ -38,6 +38,7 @@ def new_ledger(location: PathLike) -> Iterator[tuple[Connection, str]]:
 
 def copy_tables(source: Connection, target: Connection) -> None:
     """Row for row, so that a copy proves exactly what its source proves."""
+    schema.set_format(target, schema.format_of(source, "The ledger"))
     for table in (schema.events, schema.commits, schema.documents, schema.saved_states, schema.users):
         for rows in _pages(source, table):
             # The target numbers events itself, in the same order, which keeps a PostgreSQL sequence in step.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from eventsourcing.domain import DomainEventProtocol
-from eventsourcing.persistence import Mapper, StoredEvent
+from eventsourcing.persistence import Mapper, Notification, StoredEvent
 from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, select
 from sqlalchemy.orm import sessionmaker
@@ -37,6 +37,12 @@ _ANY_VERSION = 2**62
 
 @dataclass(frozen=True)
 class ChainedEvent(StoredEvent):
+    hash: str
+    needed_until: str | None
+
+
+@dataclass(frozen=True)
+class ChainedNotification(Notification):
     hash: str
     needed_until: str | None
 
@@ -76,6 +82,33 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
     ) -> list[StoredEvent]:
         links = self.links(originator_id, after=gt or 0, last=lte)
         return [ChainedEvent(originator_id, *link) for link in links[:: -1 if desc else 1][:limit]]
+
+    def select_notifications(
+        self,
+        start: int | None,
+        limit: int,
+        stop: int | None = None,
+        topics: Sequence[str] = (),
+        *,
+        inclusive_of_start: bool = True,
+    ) -> list[Notification]:
+        """Events get their ids under the write lock, so a reader that follows them skips none."""
+        number = events.c.id
+        query = select(number, _stream, _version, events.c.topic, events.c.state, events.c.hash, events.c.needed_until)
+        query = query.where(
+            number >= (start or 0) + (not inclusive_of_start), *([number <= stop] if stop is not None else [])
+        )
+        query = query.where(events.c.topic.in_(topics)) if topics else query
+        with self._database.reading() as connection:
+            rows = [
+                (row[0], row[1], _link(*row[2:])) for row in connection.execute(query.order_by(number).limit(limit))
+            ]
+        return [ChainedNotification(stream, *link[:3], id, link.hash, link.needed_until) for id, stream, link in rows]
+
+    def max_notification_id(self) -> int | None:
+        with self._database.reading() as connection:
+            last: int | None = connection.scalar(select(func.max(events.c.id)))
+        return last
 
     def links(self, stream: str, *, after: int = -_ANY_VERSION, last: int | None = None) -> list[Link]:
         return self._fetch(_BY_VERSION, stream=stream, after=after, last=_ANY_VERSION if last is None else last)

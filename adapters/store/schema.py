@@ -5,7 +5,7 @@ from eventsourcing_sqlalchemy.models import StoredEventRecord  # type: ignore[at
 from sqlalchemy import BigInteger, Column, Connection, Index, LargeBinary, MetaData, Table, Text, inspect, select
 
 from indexledger.domain.errors import StorageError, UnsupportedError
-from indexledger.domain.index.hash_chain import FORMAT
+from indexledger.domain.index.formats import LEDGER_FORMAT
 
 # Byte order on every database, whatever its locale.
 _Name = Text().with_variant(Text(collation="C"), "postgresql")
@@ -72,6 +72,7 @@ users = Table(
 )
 
 meta = Table("ledger_meta", _metadata, Column("key", _Name, primary_key=True), Column("value", Text, nullable=False))
+_FORMAT = select(meta.c.value).where(meta.c.key == "format")
 
 _REFUSAL = "the ledger is append-only"
 _SAME_ROW = {
@@ -87,14 +88,24 @@ def is_ledger(connection: Connection, name: str) -> bool:
         if tables and connection.dialect.name == "sqlite":
             raise StorageError(f"{name} is a database, but not a ledger.")
         return False
-    stated = connection.scalar(select(meta.c.value).where(meta.c.key == "format"))
+    format_of(connection, name)
+    return True
+
+
+def format_of(connection: Connection, name: str) -> int:
+    """A format that this release cannot read is refused."""
+    stated = connection.scalar(_FORMAT)
     if not str(stated).isdecimal():
         raise StorageError(f"{name} does not state its format version, so it is damaged or not a ledger.")
-    if int(str(stated)) > FORMAT:
+    if int(str(stated)) > LEDGER_FORMAT:
         raise UnsupportedError(
-            f"{name} has format {stated}, and this release reads up to {FORMAT}. Upgrade indexledger."
+            f"{name} has format {stated}, and this release reads up to {LEDGER_FORMAT}. Upgrade indexledger."
         )
-    return True
+    return int(str(stated))
+
+
+def set_format(connection: Connection, number: int) -> None:
+    connection.execute(meta.update().where(meta.c.key == "format").values(value=str(number)))
 
 
 def create_schema(connection: Connection) -> None:
@@ -102,7 +113,7 @@ def create_schema(connection: Connection) -> None:
     _metadata.create_all(connection)
     for statement in _sqlite_triggers() if connection.dialect.name == "sqlite" else _postgresql_triggers():
         connection.exec_driver_sql(statement)
-    connection.execute(meta.insert().values(key="format", value=str(FORMAT)))
+    connection.execute(meta.insert().values(key="format", value=str(LEDGER_FORMAT)))
 
 
 def _sqlite_triggers() -> list[str]:

@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 
-class Note(Struct, frozen=True, omit_defaults=True):
+class Note(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """A fallback that was used, a day that has no level, or something that an operator should know."""
 
     date: dt.date
@@ -18,7 +18,7 @@ class Note(Struct, frozen=True, omit_defaults=True):
     """An input for this day has not arrived. A close without `--through` does not end on such a day."""
 
 
-class Breach(Struct, frozen=True):
+class Breach(Struct, frozen=True, forbid_unknown_fields=True):
     """A suspect move. The calculation goes on, but the close stops unless someone accepts the value."""
 
     date: dt.date

@@ -6,6 +6,7 @@ from typing import Any
 
 import msgspec
 
+from indexledger.domain.errors import is_from_a_newer_release, newer_release_needed
 from indexledger.domain.facts.kinds import Fact, fact_type
 
 ENCODER = msgspec.json.Encoder(decimal_format="number")
@@ -17,7 +18,12 @@ def encode_facts(facts: Sequence[Fact]) -> msgspec.Raw:
 
 
 def decode_facts(kind: str, literal: msgspec.Raw | bytes) -> list[Fact]:
-    facts: list[Fact] = _decoder(kind).decode(literal)
+    try:
+        facts: list[Fact] = _decoder(kind).decode(literal)
+    except msgspec.ValidationError as error:
+        if is_from_a_newer_release(error):
+            raise newer_release_needed(f"A fact of {kind}", error) from None
+        raise
     return facts
 
 

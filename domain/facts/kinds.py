@@ -15,7 +15,7 @@ Key = tuple[str, ...]
 Cell = str | int | float | Decimal | dt.date | None
 
 
-class Fact(Struct, frozen=True, omit_defaults=True, gc=False):
+class Fact(Struct, frozen=True, omit_defaults=True, gc=False, forbid_unknown_fields=True):
     """One value in force under one key. Two facts are the same when they compare equal."""
 
     kind: ClassVar[str]

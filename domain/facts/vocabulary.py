@@ -14,4 +14,5 @@ ActionType = Literal[
     "takeover", "delisting", "nationalisation", "rename", "insolvency", "call", "tender", "flat", "default",
     "partial_call", "sinking_fund",
 ]  # fmt: skip
+DecisionType = Literal["price", "move_adjustment", "disruption", "resume", "last_quoted", "remove", "rebalance"]
 COUPON_FREQUENCIES = (1, 2, 3, 4, 6, 12)

@@ -130,7 +130,7 @@ class Definition(Settings, frozen=True, kw_only=True):
         return self.method.get("underlying") or None
 
 
-class DefinitionVersion(Struct, frozen=True):
+class DefinitionVersion(Struct, frozen=True, forbid_unknown_fields=True):
     number: int
     effective: dt.date
     """The first day that it governs. For the first version, the start date."""

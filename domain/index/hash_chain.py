@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from indexledger.domain.errors import StorageError, UnsupportedError
+from indexledger.domain.errors import StorageError, UnsupportedError, is_from_a_newer_release, newer_release_needed
 from indexledger.domain.facts.encoding import ENCODER
 from indexledger.domain.facts.kinds import KINDS, Price
 from indexledger.domain.index import events as e
@@ -16,7 +16,14 @@ from indexledger.domain.index.events import Body, Event, access, governance, inp
 FORMAT = 1
 GENESIS = "0" * 64
 
-_BODIES = (*governance.BODIES, *inputs.BODIES, *publications.BODIES, *intraday.BODIES, *access.BODIES)
+_BODIES: tuple[type[Body], ...] = (
+    *governance.BODIES,
+    *inputs.BODIES,
+    *publications.BODIES,
+    *intraday.BODIES,
+    *access.BODIES,
+    e.ClockReset,
+)
 TOPICS: dict[str, type[Body]] = {
     **{e.facts_topic(kind): e.FactsRecorded for kind in KINDS if kind != Price.kind},
     **{body.TOPIC: body for body in _BODIES},
@@ -68,6 +75,8 @@ def decode(stream: str, link: Link) -> Event[Body]:
     try:
         event: Event[Body] = _decoder(topic).decode(state)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
+        if is_from_a_newer_release(error):
+            raise newer_release_needed(f"{stream} event {version} ({topic})", error) from None
         raise StorageError(f"{stream} event {version} ({topic}) cannot be read: {error}.") from None
     msgspec.structs.force_setattr(event, "hash", digest)
     return event
@@ -76,5 +85,5 @@ def decode(stream: str, link: Link) -> Event[Body]:
 @cache
 def _decoder(topic: str) -> msgspec.json.Decoder[Any]:
     if topic not in TOPICS:
-        raise UnsupportedError(f"This release does not know the topic {topic!r}. A newer one may have written it.")
+        raise UnsupportedError(f"This release does not know the topic {topic!r}. A newer release is needed.")
     return msgspec.json.Decoder(Event[TOPICS[topic]])  # type: ignore[valid-type]

@@ -1,6 +1,7 @@
 """A change that needs a second person, and who may answer it."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from indexledger.domain.errors import NotFoundError, RefusedError
@@ -54,6 +55,11 @@ def is_for_the_committee(change: ChangeProposed) -> bool:
     if change.definition and change.definition.version.definition.governance != change.definition.replaces.governance:
         return True
     return change.type in ("amendment", "termination", "decision")
+
+
+def is_outsider(name: str, committee: Sequence[str]) -> bool:
+    """With no committee, nobody is."""
+    return bool(committee) and not any(same_person(member, name) for member in committee)
 
 
 def lead_of(proposal: str) -> str:

@@ -8,8 +8,8 @@ from typing import Literal
 from msgspec.structs import replace
 
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import Body, Event, UnderlyingCopied
-from indexledger.domain.people import Actor
+from indexledger.domain.index.events import Body, ClockReset, Event, UnderlyingCopied
+from indexledger.domain.people import Actor, checked_text
 
 _UNSTAMPED = dt.datetime.max.replace(tzinfo=dt.UTC)
 
@@ -46,6 +46,9 @@ class Stream:
         self.pending.append(event)
         self.apply(event)
         return self.version
+
+    def reset_clock(self, by: Actor, first_position: int, last_position: int, reason: str) -> None:
+        self.append(by, ClockReset(first_position, last_position, checked_text(reason)))
 
     def stamp(self, stamp: Stamp, hash_of: Callable[[str, int], str]) -> None:
         """`hash_of` finds a source event that this same command wrote, whose hash was not known until now."""

@@ -14,7 +14,7 @@ ONE_DAY = dt.timedelta(days=1)
 _SATURDAY = 5
 
 
-class CalendarSpan(Struct, frozen=True):
+class CalendarSpan(Struct, frozen=True, forbid_unknown_fields=True):
     """A calendar from `first` to `last`: open on weekdays, but for the days listed."""
 
     name: str

@@ -6,13 +6,14 @@ import msgspec
 
 from indexledger.domain.errors import StorageError
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.events import Body, ClockReset, Event
+from indexledger.domain.index.formats.understood import require_understood
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.moments import timestamp
 
 
 def check_chain(stream: str, links: Sequence[Link]) -> tuple[list[Event[Body]], list[str]]:
-    """The events that could be read, and what is wrong. An unknown topic raises UnsupportedError."""
+    """The events that could be read, and what is wrong. An unknown topic or field raises UnsupportedError."""
     events: list[Event[Body]] = []
     problems: list[str] = []
     expected, previous = 1, hash_chain.GENESIS
@@ -25,6 +26,7 @@ def check_chain(stream: str, links: Sequence[Link]) -> tuple[list[Event[Body]], 
             problems.append(error.message + _displaced(stream, link))
             previous, before = "", None
         else:
+            require_understood(event)
             fault = _fault(stream, link, event, expected, previous, before)
             events.append(event)
             previous, before = link.hash, event
@@ -76,13 +78,21 @@ def _fault(
         return "has a time with no zone"
     if before is not None and before.recorded_at.tzinfo is not None:
         same_command = event.position == before.position and event.recorded_at == before.recorded_at
-        if not same_command and (event.position <= before.position or event.recorded_at <= before.recorded_at):
+        goes_back = event.recorded_at <= before.recorded_at and not _excuses(event, before)
+        if not same_command and (event.position <= before.position or goes_back):
             return "has a position or time that runs backwards"
     try:
         is_findable = link.needed_until == hash_chain.lookup_key(event.data.needed_until)
     except (KeyError, ValueError, IndexError):
         is_findable = False
     return None if is_findable else "was altered: its lookup date does not follow from it"
+
+
+def _excuses(event: Event[Body], before: Event[Body]) -> bool:
+    body = event.data
+    return (
+        type(body) is ClockReset and body.first_position <= before.position <= body.last_position == event.position - 1
+    )
 
 
 def _displaced(stream: str, link: Link) -> str:

@@ -9,7 +9,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from indexledger import Ledger, keygen
-from indexledger.domain.index.hash_chain import FORMAT
+from indexledger.domain.index.formats import LEDGER_FORMAT
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import Clock, command_line, from_generated, hedged_pair, price, upload
 from tests.support.markets import csv_of
@@ -73,6 +73,6 @@ def make(target):
 
 
 if __name__ == "__main__":
-    folder = Path(__file__).resolve().parent / str(FORMAT)
+    folder = Path(__file__).resolve().parent / str(LEDGER_FORMAT)
     with tempfile.TemporaryDirectory() as scratch, chdir(scratch):
         make(folder)

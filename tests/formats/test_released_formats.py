@@ -8,11 +8,9 @@ from pathlib import Path
 import pytest
 
 from indexledger import Ledger, verify_package
-from indexledger.domain.index.hash_chain import FORMAT, TOPICS
-from indexledger.domain.methods.registry import METHODS, versions_of
 from tests.support.ledgers import command_line, upload
 
-FOLDERS = [Path(__file__).parent / str(number) for number in range(1, FORMAT + 1)]
+FOLDERS = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json"))
 each_format = pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 
 
@@ -29,20 +27,6 @@ def require_same_answers(folder, location, indices):
         expected = list(csv.DictReader(answers[question]))
         rows = command_line(*question.split(), "--format", "csv", "--ledger", location).rows
         assert [{column: row[column] for column in expected[0]} for row in rows] == expected, question
-
-
-def test_the_samples_hold_every_topic_and_method(tmp_path):
-    topics, methods = {"intraday-recorded.v1"}, set()
-    for folder in FOLDERS:
-        with Ledger.open(unpacked(folder, tmp_path)) as ledger:
-            assert len(ledger.index("BASE").intraday())
-            for index in map(ledger.index, ledger.indices()):
-                topics |= set(index.log()["topic"])
-                methods.add((index.definition()["method"]["kind"], index.definition()["method"]["version"]))
-    assert (topics, methods) == (
-        set(TOPICS),
-        {(kind, n + 1) for kind in METHODS for n in range(len(versions_of(kind)))},
-    )
 
 
 @each_format

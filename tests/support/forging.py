@@ -1,8 +1,10 @@
 """Changing a stored record, as someone with full rights to the database could."""
 
+import datetime as dt
 import json
 from hashlib import sha256
 
+from indexledger.domain.moments import timestamp
 from tests.support.ledgers import raw_sql
 
 
@@ -19,3 +21,21 @@ def rewrite(location, stream, old, new):
             where = "originator_id = ? AND originator_version = ?"
             execute(f"UPDATE ledger_events SET state = ?, hash = ? WHERE {where}", state, previous, stream, version)
             execute("UPDATE ledger_commits SET hash = ? WHERE stream = ? AND version = ?", previous, stream, version)
+
+
+def append(location, stream, topic, data, needed_until=None):
+    """Add an event as a command of its own, with a sound hash and commit. `data` is JSON text."""
+    with raw_sql(location) as execute:
+        heads = "SELECT version, hash FROM ledger_commits WHERE stream = ? ORDER BY position DESC LIMIT 1"
+        [(version, previous)] = execute(heads, stream)
+        [(position, last_time)] = execute("SELECT max(position), max(recorded_at) FROM ledger_commits")
+        version, position = version + 1, position + 1
+        time = timestamp(dt.datetime.fromisoformat(last_time) + dt.timedelta(microseconds=1))
+        by = {"name": "operator", "identity": "declared", "os_user": "operator"}
+        head = {"stream": stream, "version": version, "position": position, "recorded_at": time, "clock": "injected"}
+        state = (json.dumps({**head, "by": by, "previous": previous})[:-1] + f',"data":{data}}}').encode()
+        digest = sha256(f"{stream}\n{version}\n{topic}\n".encode() + state).hexdigest()
+        columns = "originator_id, originator_version, topic, state, hash, needed_until"
+        row = (stream, version, topic, state, digest, needed_until)
+        execute(f"INSERT INTO ledger_events ({columns}) VALUES (?, ?, ?, ?, ?, ?)", *row)
+        execute("INSERT INTO ledger_commits VALUES (?, ?, ?, ?, ?)", stream, position, time, version, digest)

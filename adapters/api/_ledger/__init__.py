@@ -1,6 +1,7 @@
 """A ledger, with its methods by subject."""
 
 import os
+from collections.abc import Iterator, Sequence
 from typing import Self
 
 from indexledger._ledger.evidence import Evidence
@@ -9,7 +10,9 @@ from indexledger._ledger.inputs import Inputs
 from indexledger._ledger.levels import Levels
 from indexledger._ledger.server import Server
 from indexledger.adapters.application.application import App, Clock, declared
+from indexledger.adapters.application.commands.reset_clock import ClockWasReset, reset_clock
 from indexledger.adapters.application.evidence import backup_restore
+from indexledger.adapters.application.queries.follow import LoggedEvent, follow
 from indexledger.adapters.files import PathLike
 
 
@@ -58,6 +61,14 @@ class Ledger(Inputs, Levels, Governance, Evidence, Server):
     def close(self) -> None:
         """Release the database. To publish levels, see `close_all` and `Index.close`."""
         self._app.close()
+
+    def follow(self, after: int = 0, *, topics: Sequence[str] = ()) -> Iterator[LoggedEvent]:
+        """The events of every stream in the order of recording, after the one whose `id` is `after`."""
+        return follow(self._app, after, [topics] if isinstance(topics, str) else topics)
+
+    def reset_clock(self, *, reason: str) -> ClockWasReset:
+        """Go on after writes by a clock that ran ahead. For `as_of` they then count as made at this moment."""
+        return reset_clock(self._app, declared(self._by), reason)
 
     def acting_as(self, name: str) -> Self:
         """The same open ledger, for another person."""

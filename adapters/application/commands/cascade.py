@@ -45,12 +45,8 @@ def find_proposal(command: Command, id: str) -> Proposal:
 
 def reach(command: Command, id: str) -> list[str]:
     """The proposal's indices and all that are built on them, underlying ones first."""
-    catalogue, holders = command.catalogue(), set(holders_of(command, id))
-    reached: dict[str, None] = {}
-    for name in (name for generation in command.snapshot.generations() for name in generation):
-        if name in holders or any(source in reached for source in catalogue[name].underlyings):
-            reached[name] = None
-    return list(reached)
+    command.catalogue()
+    return command.snapshot.with_dependants(holders_of(command, id))
 
 
 def preview(command: Command, id: str) -> list[Impact]:
@@ -67,10 +63,14 @@ def carry_out(command: Command, id: str, choose: Choose | None, reason: str | No
     """With no `choose` it is a trial, in which every index is restated and nobody approves."""
     proposal = find_proposal(command, id)
     impacts: list[Impact] = []
+    changed: set[str] = set()
     restated: set[str] = set()
-    indices = [command.index(name) for name in reach(command, id)]
-    for index in indices:
-        through = next((source for source in _sources(index) if source in restated), None)
+    for index in map(command.index, reach(command, id)):
+        if proposal.proposed.data.definition is not None and id not in index.proposals:
+            _require_sound_footing(command, index)
+        # The weights that a hedge copies can change though no level of its underlying is restated.
+        sources = restated if id in index.proposals else changed
+        through = next((source for source in index.underlyings if source in sources), None)
         if id in index.proposals or through is not None:
             try:
                 impact = _change_index(command, index, proposal, through, choose, reason)
@@ -79,15 +79,9 @@ def carry_out(command: Command, id: str, choose: Choose | None, reason: str | No
                 raise StoppedError(message, error.problems, day=error.day) from None
             if impact is not None:
                 impacts.append(impact)
+                changed.add(index.id)
                 restated |= {index.id} if impact.outcome == "restate" and impact.days else set()
-    if proposal.proposed.data.definition is not None:
-        for index in indices:
-            _require_sound_footing(command, index)
     return impacts
-
-
-def _sources(index: Index) -> list[str]:
-    return [source for version in index.versions for source in version.definition.underlyings]
 
 
 def _require_sound_footing(command: Command, index: Index) -> None:

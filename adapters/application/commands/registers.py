@@ -93,7 +93,7 @@ def erase_document(app: App, by: Actor, sha256: str, reason: str) -> Erased:
                 f"No register holds a document with the hash {sha256}. `indexledger records` lists them."
             )
         ids, holding = [index.id for index in holders], [index for index in holders if sha256 not in index.erased]
-        if any(index.definition.governance.second_person_erases for index in holding):
+        if any(index.erasing_takes_two for index in holding):
             parts = [Part(index, erases=sha256) for index in holding]
             return ids, twin_of(parts, "erasure") or open_proposal(command, parts, "erasure", reason)
         for index in holding:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Literal
 
 from msgspec.structs import asdict
 
@@ -26,6 +25,7 @@ from indexledger.adapters.cli.output import show_done, show_rows
 from indexledger.adapters.files import read_document
 from indexledger.adapters.readers.definition_overrides import parse_assignments, rewriting
 from indexledger.domain.facts.kinds import Decision
+from indexledger.domain.facts.vocabulary import DecisionType
 
 
 def amend(
@@ -98,8 +98,7 @@ def record(
     refers_to: str | None = None,
     about: Sequence[str] = (),
     documents: Documents = (),
-    type: Literal["price", "move_adjustment", "disruption", "resume", "last_quoted", "remove", "rebalance"]
-    | None = None,
+    type: DecisionType | None = None,
     instrument: Text | None = None,
     price: Decimal | None = None,
     to: Date | None = None,

@@ -11,8 +11,8 @@ from indexledger.domain.index.aggregate.inputs import Inputs
 from indexledger.domain.index.aggregate.registers import Registers
 from indexledger.domain.index.definition import CorrectionPolicy, Governance
 from indexledger.domain.index.definition_versions import Revision, Timeline
-from indexledger.domain.index.proposal_rules import Proposal, is_for_the_committee, stale
-from indexledger.domain.people import Actor, checked_text, same_person
+from indexledger.domain.index.proposal_rules import Proposal, is_for_the_committee, is_outsider, stale
+from indexledger.domain.people import Actor, checked_text
 
 
 class Governing(Inputs, Registers):
@@ -40,8 +40,7 @@ class Governing(Inputs, Registers):
         """Asked before the change is carried out, so that it is judged by the committee that it finds."""
         proposal, committee = self.proposals[id], self.governance_on(today).committee
         proposal.require_second_person(by)
-        is_outsider = committee and not any(same_person(member, by.name) for member in committee)
-        if is_outsider and is_for_the_committee(proposal.proposed.data):
+        if is_outsider(by.name, committee) and is_for_the_committee(proposal.proposed.data):
             raise RefusedError(f"Only the committee of {self.id} can approve {id}: {', '.join(committee)}.")
         if reason is None and (short := self.short_notice(proposal.proposed.data, today)):
             raise RefusedError(f"{short} To approve it all the same, give --reason.")
@@ -127,6 +126,8 @@ class Governing(Inputs, Registers):
             if change.former_last_day != self.terminated_on:
                 raise stale(change.proposal, [f"The last day of {self.id} is now {self.terminated_on or 'open'}."])
             self._require_terminable(change.last_day)
+        if change.erases in self.erased:
+            raise stale(change.proposal, ["The document has been erased."])
         if change.definition or change.cancels:
             if not self._still_follows(change):
                 raise stale(change.proposal, [f"The definition of {self.id} has changed."])

@@ -39,8 +39,13 @@ class Registers(IndexState):
     def holds_document(self, sha256: str) -> bool:
         return any(document.sha256 == sha256 for event in self.records.values() for document in event.data.documents)
 
+    @property
+    def erasing_takes_two(self) -> bool:
+        """An amendment that asks for it counts from its approval, since an erasure cannot be undone."""
+        return self.versions[-1].definition.governance.second_person_erases
+
     def erase(self, by: Actor, sha256: str, reason: str, proposal: str | None = None) -> None:
-        if proposal is None and self.definition.governance.second_person_erases:
+        if proposal is None and self.erasing_takes_two:
             raise RefusedError(f"{self.id} erases a document only once a second person agrees.")
         if sha256 not in self.erased:
             self.append(by, e.DocumentErased(sha256, checked_text(reason), proposal))

@@ -1,6 +1,6 @@
 """Everything that can happen to an index. Topics and field names are the stored format: see docs/format.md."""
 
-from indexledger.domain.index.events.base import NEVER, STANDING, Body, Document, Event
+from indexledger.domain.index.events.base import NEVER, STANDING, Body, ClockReset, Document, Event
 from indexledger.domain.index.events.governance import (
     ChangeApproved,
     ChangeProposed,
@@ -43,6 +43,7 @@ __all__ = [
     "ChangeProposed",
     "ChangeRejected",
     "ChangeRetracted",
+    "ClockReset",
     "DayImpact",
     "DefinitionCancelled",
     "DefinitionChange",

@@ -10,7 +10,7 @@ ACCESS_STREAM = "_access"
 """An index's id starts with a letter or a digit, so no index can have this one."""
 
 
-class EarlierUser(Struct, frozen=True, omit_defaults=True):
+class EarlierUser(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     name: str
     role: str
     added_at: str

@@ -13,7 +13,7 @@ STANDING = dt.date.max
 NEVER = dt.date.max
 
 
-class Body(Struct, frozen=True, omit_defaults=True, gc=False):
+class Body(Struct, frozen=True, omit_defaults=True, gc=False, forbid_unknown_fields=True):
     """What an event says, without who said it or when."""
 
     TOPIC: ClassVar[str]
@@ -36,7 +36,7 @@ class Body(Struct, frozen=True, omit_defaults=True, gc=False):
 B_co = TypeVar("B_co", bound=Body, covariant=True)
 
 
-class Event(Struct, Generic[B_co], frozen=True, omit_defaults=True, gc=False):
+class Event(Struct, Generic[B_co], frozen=True, omit_defaults=True, gc=False, forbid_unknown_fields=True):
     stream: str
     version: int
     position: int
@@ -57,9 +57,18 @@ class Event(Struct, Generic[B_co], frozen=True, omit_defaults=True, gc=False):
         return self.version
 
 
-class Document(Struct, frozen=True):
+class Document(Struct, frozen=True, forbid_unknown_fields=True):
     """A file that is kept beside the chain, by its hash."""
 
     name: str
     sha256: str
     size: int
+
+
+class ClockReset(Body, frozen=True):
+    """These positions were stamped by a clock that ran ahead. Here alone may a stream's time go back."""
+
+    TOPIC = "clock-reset.v1"
+    first_position: int
+    last_position: int
+    reason: str

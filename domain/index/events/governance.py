@@ -57,7 +57,7 @@ class DefinitionCancelled(Body, frozen=True):
         return self.effective
 
 
-class FactChange(Struct, frozen=True, omit_defaults=True):
+class FactChange(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """Facts to record and keys to withdraw. `replaces` is what was in force under those keys when proposed."""
 
     kind: str
@@ -67,7 +67,7 @@ class FactChange(Struct, frozen=True, omit_defaults=True):
     replaces: Raw = NO_FACTS
 
 
-class DefinitionChange(Struct, frozen=True):
+class DefinitionChange(Struct, frozen=True, forbid_unknown_fields=True):
     version: DefinitionVersion
     replaces: Definition
 
@@ -114,7 +114,7 @@ class ChangeApproved(Body, frozen=True):
     last_affected: dt.date | None = None
 
 
-class DayImpact(Struct, frozen=True):
+class DayImpact(Struct, frozen=True, forbid_unknown_fields=True):
     """`own_bp` is this change's effect on the recalculated level. `total_bp` is against the published one."""
 
     date: dt.date

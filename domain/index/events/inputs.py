@@ -11,12 +11,11 @@ from indexledger.domain.index.events.base import STANDING, Body, Document
 from indexledger.domain.index.events.governance import FactChange
 from indexledger.domain.people import Actor
 
-
 FEED = "_feed"
 """The stream of the files that are delivered to every index. An index's id cannot start with an underscore."""
 
 
-class FeedSource(Struct, frozen=True, omit_defaults=True):
+class FeedSource(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """The feed's event whose hash covers all that was copied, and the feed's own event for the file."""
 
     stream: str

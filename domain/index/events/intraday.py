@@ -8,13 +8,13 @@ from msgspec import Struct
 from indexledger.domain.index.events.base import Body
 
 
-class Tick(Struct, frozen=True, array_like=True):
+class Tick(Struct, frozen=True, array_like=True, forbid_unknown_fields=True):
     time: dt.datetime
     instrument: str
     price: Decimal
 
 
-class Indication(Struct, frozen=True, omit_defaults=True):
+class Indication(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """An intraday level, with each instrument's last tick since the one before."""
 
     time: dt.datetime
@@ -23,7 +23,7 @@ class Indication(Struct, frozen=True, omit_defaults=True):
     ticks: tuple[Tick, ...] = ()
 
 
-class DisregardedTick(Struct, frozen=True):
+class DisregardedTick(Struct, frozen=True, forbid_unknown_fields=True):
     row: int
     text: str
     reason: str

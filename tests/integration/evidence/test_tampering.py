@@ -101,8 +101,8 @@ def test_an_unknown_method_version_cannot_be_verified_which_is_no_mismatch(ledge
 
 def test_a_newer_format_is_refused(ledger, location):
     with raw_sql(location) as execute:
-        execute("UPDATE ledger_meta SET value = '2' WHERE key = 'format'")
-    with pytest.raises(UnsupportedError, match="has format 2, and this release reads up to 1"):
+        execute("UPDATE ledger_meta SET value = '99' WHERE key = 'format'")
+    with pytest.raises(UnsupportedError, match="has format 99, and this release reads up to 2"):
         Ledger.open(location)
 
 

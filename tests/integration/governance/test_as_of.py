@@ -2,8 +2,8 @@
 
 import pytest
 
-from indexledger import InvalidInputError, NotFoundError, StorageError
-from tests.support.ledgers import levels_of, price, two_shares
+from indexledger import InvalidInputError, NotFoundError, RefusedError, StorageError, verify_package
+from tests.support.ledgers import levels_of, price, two_shares, upload
 
 
 @pytest.fixture
@@ -63,3 +63,46 @@ def test_a_clock_that_steps_back_is_refused_and_a_small_step_is_absorbed(ledger,
 
 def test_an_event_says_that_its_clock_was_injected(index):
     assert '"clock": "injected"' in index.event(1)
+
+
+def test_a_clock_that_steps_back_changes_no_answer_that_was_given(index, clock):
+    asked = index.levels(as_of="2025-06-04T12:00Z").attrs["position"]
+    clock.set("2025-06-04T09:00Z")
+    with pytest.raises(StorageError, match="has answered as of 2025-06-04T12:00"):
+        index.record("prices", price("2024-01-08", "AAA", 1))
+    clock.set("2025-06-04T12:00Z")
+    index.record("prices", price("2024-01-08", "AAA", 1))
+    assert index.levels(as_of="2025-06-04T12:00Z").attrs["position"] == asked
+
+
+def test_a_write_by_a_clock_years_ahead_has_a_recorded_way_on(ledger, index, clock, tmp_path):
+    other, sound = two_shares(ledger, "OTHER"), ledger.position
+    with pytest.raises(RefusedError, match="not ahead"):
+        ledger.reset_clock(reason="Nothing")
+    clock.set("2034-01-01T00:00Z")
+    index.record("prices", upload("date,AAA,BBB\n2024-01-08,106,52"))
+    clock.set("2025-06-06T10:00Z")
+    with pytest.raises(StorageError, match="reset-clock"):
+        index.close()
+    before = index.levels(as_of="2025-06-06T09:00Z").attrs["position"]
+
+    reset = ledger.reset_clock(reason="The time server failed")
+    assert (before, reset.first_position, reset.last_position) == (sound, sound + 1, sound + 1)
+    clock.advance(hours=1)
+    assert index.close().levels.rows[0][1] == 1050
+    other.file("review", "Held")
+    assert index.log()["recorded_at"].iloc[-1].startswith("2025-06-06T11:00")
+    clock.set("2035-01-01T00:00Z")
+    times = ("2025-06-06T09:00Z", "2025-06-06T10:30Z", "2034-06-01T00:00Z")
+    assert [index.levels(as_of=time).attrs["position"] for time in times] == [sound, reset.position, ledger.position]
+    ledger.verify()
+    index.export(tmp_path / "package.zip")
+    verify_package(tmp_path / "package.zip")
+
+
+def test_an_index_in_another_timezone_changes_no_earlier_date(ledger, index, clock):
+    clock.set("2025-06-05T13:00Z")  # The 6th in Auckland.
+    position = index.record("prices", price("2024-01-08", "AAA", 1)).position
+    clock.advance(days=3)
+    ledger.create(template="equity-weights", id="LIMA", timezone="America/Lima")
+    assert ledger.publications(as_of="2025-06-05").attrs["position"] == position - 1

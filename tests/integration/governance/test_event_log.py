@@ -1,0 +1,40 @@
+"""The library's repository and notification log, and following the log through the public name."""
+
+from decimal import Decimal
+
+import pytest
+
+from indexledger import InvalidInputError
+from tests.support.ledgers import price, two_shares
+
+
+def test_the_repository_gives_the_aggregate_that_commands_load(ledger):
+    index = two_shares(ledger)
+    index.amend(settings={"decimals": 3}, effective="2024-02-01", reason="Finer").approve(by="approver")
+    index.file("complaint", "Late")
+    app = ledger._app
+    assert vars(app.repository.get("TWO")) == vars(app.snapshot().index("TWO"))
+    assert app.repository.get("TWO", version=1).last_published is None
+    assert ("TWO" in app.repository, "NONE" in app.repository) == (True, False)
+
+
+def test_the_mapper_decodes_every_notification(ledger):
+    two_shares(ledger)
+    app = ledger._app
+    assert list(map(app.mapper.to_domain_event, app.notification_log.select(1, 100))) == app.snapshot().events("TWO")
+    assert [one.id for one in app.notification_log["2,3"].items] == [2, 3]
+
+
+def test_a_follower_that_resumes_sees_each_event_once_and_in_order(ledger, monkeypatch):
+    monkeypatch.setattr(type(ledger._app), "log_section_size", 3)
+    index = two_shares(ledger)
+    seen = list(ledger.follow())
+    two_shares(ledger, "OTHER")
+    index.propose("prices", price("2024-01-05", "AAA", 106), reason="Wrong").approve(by="approver")
+    seen += ledger.follow(seen[-1].id)
+    assert [(x.version, x.hash) for x in seen if x.stream == "TWO"] == list(index.log()["hash"].items())
+    assert [x.position for x in seen] == sorted(x.position for x in seen)
+    [restated] = ledger.follow(topics=["levels-restated.v1"])
+    assert (restated.by, restated.data["levels"]) == ("approver", [Decimal("1050.00")])
+    with pytest.raises(InvalidInputError, match=r"levels-restated\.v1"):
+        ledger.follow(topics=["levels-restated"])
