@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 # Packages are named, not imported, so that a command pays only for the method that it runs.
 METHODS = (
+    "basket",
     "bond",
     "currency_hedge",
     "decrement",

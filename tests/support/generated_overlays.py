@@ -1,4 +1,4 @@
-"""Generated data for a volatility target, a currency hedge and a decrement. None trips a guard."""
+"""Generated data for a volatility target, a currency hedge, a decrement and a basket. None trips a guard."""
 
 import datetime as dt
 import random
@@ -56,6 +56,38 @@ def decrement(seed, days=120):
     return "decrement", [f"start_date={start}", f"method.{variant}"], inputs, through
 
 
+def basket(seed, days=120):
+    chance, start, through, dates = _period(seed, days)
+    ends = (start, through)
+    prices = [
+        (date, name, level)
+        for name in ("GENA", "GENB", "GENC")
+        for date, level in _walk(chance, dates, 200, 0.015, ends)
+    ]
+    fixings = [
+        (date, pair, spot)
+        for pair, first in (("EURUSD", 1.2), ("GBPEUR", 1.15))
+        for date, spot in _walk(chance, dates, first, 0.004, ends)
+    ]
+    rates = [(date, "OVERNIGHT", f"{chance.uniform(-0.5, 3):.3f}") for date in dates]
+    rates = [row for row in rates if row[0] <= start or (through - row[0]).days < 10 or chance.random() > 0.05]
+    weights = ["GENA = 0.35, GENB = 0.25, GENC = 0.3", "GENA = 0.5, GENB = 1.5", "GENA = 1, GENB = -0.5, GENC = -0.2"]
+    assignments = [
+        f"start_date={start}",
+        f"method.weights={{{weights[seed % 3]}}}",
+        f"method.rebalance={chance.choice(['daily', 'monthly', 'monthly', 'quarterly'])}",
+    ]
+    if seed % 4 != 3:
+        assignments += ["method.rate=OVERNIGHT", f"method.rate_spread_percent={chance.choice([0, 0.085, -0.1])}"]
+    inputs = {
+        "instruments": "instrument,currency\nGENB,USD\nGENC,GBX\n",
+        "prices": csv_of("date,instrument,price", prices),
+        "fx": csv_of("date,pair,spot", fixings),
+        "rates": csv_of("date,name,rate", rates),
+    }
+    return "basket", assignments, inputs, through
+
+
 def _period(seed, days, before=8):
     chance = random.Random(seed)
     start = ordinary_day(dt.date(2016 + chance.randrange(7), 1, 10) + dt.timedelta(chance.randrange(300)))
@@ -70,4 +102,4 @@ def _walk(chance, dates, value, step, never_missing):
             yield date, f"{value:.4f}"
 
 
-GENERATORS = {"volatility_target": volatility, "currency_hedge": hedge, "decrement": decrement}
+GENERATORS = {"volatility_target": volatility, "currency_hedge": hedge, "decrement": decrement, "basket": basket}
