@@ -33,7 +33,11 @@ class Basket:
     priced_on: Ints
     cash: Floats
     """Per 100 nominal, in the bond's currency."""
+    remaining: Floats
+    """The fraction of `nominal` that partial calls and sinking funds have left."""
     redeemed: Flags
+    departed: tuple[str, ...] = ()
+    """Those that were redeemed in the basket before this one."""
 
 
 class BondState(Struct, frozen=True):
@@ -45,7 +49,11 @@ class BondState(Struct, frozen=True):
     currencies: tuple[str, ...]
     nominal: list[float]
     cash: list[float]
+    remaining: list[float]
     redeemed: list[bool]
+    departed: tuple[str, ...]
     reads_from: dt.date
     earlier_actions: list[Action]
     """Those before `reads_from`."""
+    dead_end: list[str]
+    """Why the rebalance of `day` found nothing to buy, if it did not."""

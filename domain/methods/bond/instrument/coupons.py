@@ -1,120 +1,101 @@
-"""Coupon dates, coupons and accrued interest, per 100 nominal, for many bonds at once.
+"""Coupons and accrued interest, per 100 nominal (Developed Government USD guideline, section 2.2).
 
-Coupon dates are unadjusted and numbered back from maturity, which is date 0. Period `n` runs from date `n` to date
-`n - 1`. Dates before a bond's first coupon are notional: they pay nothing, but ACT/ACT measures in their periods.
+The guideline names accrued interest and does not define it, so these are the market's conventions. `coupon` is in
+percent a year, and `frequency` in coupons a year. Each function works on many bonds and dates at once, with the
+periods that `coupon_dates.py` numbers.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.domain.facts.kinds import Instrument
-from indexledger.domain.methods.bond.instrument.date_arrays import (
-    LAST_OF_MONTH,
-    Flags,
-    Floats,
-    Ints,
-    date_in,
-    days_30_360,
-    month_and_day,
-)
-
-_DAYS_A_YEAR = {"ACT/ACT": 0, "30/360": 360, "30E/360": 360, "ACT/360": 360, "ACT/365": 365}
-_ANY_DATE = 730_120
+from indexledger.domain.methods.bond.instrument.coupon_dates import Schedules
+from indexledger.domain.methods.bond.instrument.date_arrays import Floats, Ints, days_30_360
 
 
-class Schedules(NamedTuple):
-    """One entry in each array for each bond."""
+def regular_coupon(coupon: Floats, frequency: Ints) -> Floats:
+    """coupon / frequency, whatever the day count."""
+    return coupon / frequency
 
-    coupon: Floats
-    frequency: Ints
-    days_a_year: Ints
-    """0 for ACT/ACT."""
-    thirty: Flags
-    european: Flags
-    issue: Ints
-    maturity: Ints
-    maturity_month: Ints
-    coupon_day: Ints
-    ex_dividend_days: Ints
-    issue_period: Ints
-    first_coupon: Ints
-    """The number of the first date that pays."""
 
-    @classmethod
-    def of(cls, terms: Sequence[Instrument]) -> "Schedules":
-        """Missing terms get stand-ins. Such a bond is never held."""
-        counts = [row.day_count or "ACT/ACT" for row in terms]
-        issue = np.array([row.issue_date.toordinal() if row.issue_date else _ANY_DATE for row in terms], np.int64)
-        maturity = np.array([row.maturity.toordinal() if row.maturity else _ANY_DATE for row in terms], np.int64)
-        month, day = month_and_day(maturity)
-        bonds = cls(
-            coupon=np.array([0.0 if row.coupon_type == "zero" else float(row.coupon or 0) for row in terms]),
-            frequency=np.array([row.frequency or 1 for row in terms], np.int64),
-            days_a_year=np.array([_DAYS_A_YEAR[count] for count in counts], np.int64),
-            thirty=np.array([count.startswith("30") for count in counts], np.bool_),
-            european=np.array([count == "30E/360" for count in counts], np.bool_),
-            issue=issue,
-            maturity=maturity,
-            maturity_month=month,
-            coupon_day=np.where(month_and_day(maturity + 1)[1] == 1, LAST_OF_MONTH, day),
-            ex_dividend_days=np.array([row.ex_dividend_days or 0 for row in terms], np.int64),
-            issue_period=issue,
-            first_coupon=issue,
-        )
-        issue_period = bonds.period(issue)
-        stated = np.array(
-            [row.first_coupon_date.toordinal() if row.first_coupon_date else 0 for row in terms], np.int64
-        )
-        first = np.where(stated > 0, bonds.period(np.maximum(stated, issue)), issue_period - 1)
-        return bonds._replace(issue_period=issue_period, first_coupon=first)
+def icma_interest(coupon: Floats, frequency: Ints, earlier: Floats, days: Ints, period_days: Ints) -> Floats:
+    """ACT/ACT (ICMA rule 251): coupon / frequency x (earlier + days / days of the period).
 
-    def take(self, bonds: Ints) -> "Schedules":
-        return Schedules._make(column[bonds] for column in self)
+    `earlier` counts the notional periods of a long coupon that lie before this one.
+    """
+    return regular_coupon(coupon, frequency) * (earlier + days / period_days)
 
-    def date(self, numbers: Ints) -> Ints:
-        return date_in(self.maturity_month - numbers * (12 // self.frequency), self.coupon_day)
 
-    def period(self, dates: Ints) -> Ints:
-        """The period that each date is in. It is 0 or less from maturity on."""
-        numbers = -((month_and_day(dates)[0] - self.maturity_month) // (12 // self.frequency))
-        found: Ints = numbers + (self.date(numbers) > dates)
+def simple_interest(coupon: Floats, days: Ints, days_a_year: Ints) -> Floats:
+    """30/360, 30E/360, ACT/360 and ACT/365: coupon x days / days a year."""
+    return coupon * (days / days_a_year)
+
+
+class Span(NamedTuple):
+    """A time over which interest accrues, in the terms of the two formulas above."""
+
+    days: Ints
+    period_days: Ints
+    earlier: Floats
+
+
+def interest(bonds: Schedules, span: Span) -> Floats:
+    is_icma = bonds.days_a_year == 0
+    if not is_icma.any():
+        return simple_interest(bonds.coupon, span.days, bonds.days_a_year)
+    found = icma_interest(bonds.coupon, bonds.frequency, span.earlier, span.days, span.period_days)
+    if is_icma.all():
         return found
+    return np.where(is_icma, found, simple_interest(bonds.coupon, span.days, np.maximum(bonds.days_a_year, 1)))
 
-    def interest(self, periods: Ints, dates: Ints) -> Floats:
-        """What has accrued since the last coupon or the issue, by a date in its period or at that period's end.
 
-        ACT/ACT (ICMA): coupon / frequency x days / days of the period, summed over a long first coupon's periods.
-        The others: coupon x days / days a year.
-        """
-        start, end, first_end = self.date(periods), self.date(periods - 1), self.date(self.issue_period - 1)
-        is_first = periods > self.first_coupon
-        stub = (first_end - self.issue) / (first_end - self.date(self.issue_period))
-        earlier = np.where(is_first & (periods < self.issue_period), stub + (self.issue_period - periods - 1), 0.0)
-        is_icma = self.days_a_year == 0
-        since = np.where(is_icma | ~is_first, np.maximum(start, self.issue), self.issue)
-        return self._interest(since, dates, end - start, np.where(is_icma, earlier, 0.0))
+def days_between(bonds: Schedules, since: Ints, until: Ints) -> Ints:
+    """Actual days, or days in months of 30."""
+    if bonds.thirty.any():
+        return np.where(bonds.thirty, days_30_360(since, until, bonds.european), until - since)
+    return until - since
 
-    def interest_to_come(self, periods: Ints, dates: Ints) -> Floats:
-        """From each date to the end of its period."""
-        end = self.date(periods - 1)
-        return self._interest(dates, end, end - self.date(periods), np.zeros(1))
 
-    def amount(self, numbers: Ints) -> Floats:
-        """A regular coupon is coupon / frequency. An odd first one is the interest accrued over its period."""
-        is_odd = (numbers == self.first_coupon) & (self.date(numbers + 1) != self.issue)
-        amounts = np.where(is_odd, self.interest(numbers + 1, self.date(numbers)), self.coupon / self.frequency)
-        return np.where((numbers >= 0) & (numbers <= self.first_coupon), amounts, 0.0)
+def span_so_far(bonds: Schedules, periods: Ints, dates: Ints) -> Span:
+    """From the last coupon or the issue, to a date in its period or at that period's end."""
+    start, end, first_end = bonds.date(periods), bonds.date(periods - 1), bonds.date(bonds.issue_period - 1)
+    is_first, is_icma = periods > bonds.first_coupon, bonds.days_a_year == 0
+    stub = (first_end - bonds.issue) / (first_end - bonds.date(bonds.issue_period))
+    earlier = np.where(is_first & (periods < bonds.issue_period), stub + (bonds.issue_period - periods - 1), 0.0)
+    last_paid = np.where(is_first, bonds.issue, start)
+    if (in_long_last := periods < 0).any():
+        earlier = np.where(in_long_last, -periods, earlier)
+        last_paid = bonds.accrual_dates(periods)[0]
+    since = np.where(is_icma, np.maximum(start, bonds.issue), last_paid)
+    return Span(days_between(bonds, since, dates), end - start, earlier)
 
-    def _interest(self, since: Ints, until: Ints, period_days: Ints, earlier_periods: Floats) -> Floats:
-        days = until - since
-        if self.thirty.any():
-            days = np.where(self.thirty, days_30_360(since, until, self.european), days)
-        is_icma = self.days_a_year == 0
-        rate = np.where(is_icma, self.coupon / self.frequency, self.coupon)
-        interest: Floats = rate * (earlier_periods + days / np.where(is_icma, period_days, self.days_a_year))
-        return interest
+
+def span_to_come(bonds: Schedules, periods: Ints, dates: Ints) -> Span:
+    """From each date to the end of its period."""
+    period_days = bonds.date(periods - 1) - bonds.date(periods)
+    return Span(days_between(bonds, dates, bonds.end(periods)), period_days, np.zeros(1))
+
+
+def accrued_interest(bonds: Schedules, periods: Ints, settlements: Ints) -> Floats:
+    """accrued = the interest from the last coupon, or the issue, to the settlement date."""
+    return interest(bonds, span_so_far(bonds, periods, settlements))
+
+
+def ex_dividend_accrued(bonds: Schedules, periods: Ints, settlements: Ints, gone: Ints) -> Floats:
+    """accrued = minus the interest from the settlement date to that of coupon `gone`, which the seller keeps."""
+    owed = interest(bonds, span_to_come(bonds, periods, settlements))
+    # A final period of a few days can go ex before it begins.
+    final = bonds.last_coupon + 1
+    if (beyond := (gone < final) & (periods > final)).any():
+        owed = np.where(beyond, owed + interest(bonds, span_to_come(bonds, final, bonds.date(final))), owed)
+    return -owed
+
+
+def coupon_amount(bonds: Schedules, numbers: Ints) -> Floats:
+    """A regular coupon is coupon / frequency. An odd first or last one is the interest accrued over its period."""
+    is_odd = (numbers < 0) | ((numbers == bonds.first_coupon) & (bonds.date(numbers + 1) != bonds.issue))
+    odd = accrued_interest(bonds, numbers + 1, bonds.end(numbers + 1))
+    return np.where(bonds.pays(numbers), np.where(is_odd, odd, regular_coupon(bonds.coupon, bonds.frequency)), 0.0)
 
 
 class Coupons(NamedTuple):
@@ -133,21 +114,26 @@ def accrue(bonds: Schedules, settlements: Ints, horizons: Ints) -> tuple[Floats,
     ex-dividend period. `horizons` has one more row than `settlements`: the first is that of the day before.
     """
     opening = bonds.period(np.minimum(settlements[0], horizons[0]))
-    accrued = bonds.interest(opening, settlements[:, None])
+    accrued = accrued_interest(bonds, opening, settlements[:, None])
     # Most bonds stay in one period, and need no coupon date worked out for each day.
-    columns = np.flatnonzero((bonds.period(horizons[-1]) != opening) | (opening <= 0))
+    columns = np.flatnonzero((bonds.period(horizons[-1]) != opening) | (opening <= bonds.last_coupon))
     busy, dates = bonds.take(columns), settlements[:, None]
     periods, gone = busy.period(dates), busy.period(horizons[:, columns])
-    values = busy.interest(periods, dates)
-    if (is_ex := (gone[1:] < periods) & (periods - 1 <= busy.first_coupon)).any():
-        values = np.where(is_ex, -busy.interest_to_come(periods, dates), values)
-    accrued[:, columns] = np.where(periods > 0, values, 0.0)
+    values = accrued_interest(busy, periods, dates)
+    if (is_ex := (gone[1:] < periods) & (busy.pays(periods - 1) | (gone[1:] <= busy.last_coupon))).any():
+        values = np.where(is_ex, ex_dividend_accrued(busy, periods, dates, gone[1:]), values)
+    accrued[:, columns] = np.where(periods > busy.last_coupon, values, 0.0)
+    coupons = _coupons_gone(busy, gone)
+    return accrued, coupons._replace(columns=columns[coupons.columns])
 
-    rows, places = np.nonzero(gone[1:] < gone[:-1])
-    counts = (gone[:-1] - gone[1:])[rows, places]
-    rows, places = np.repeat(rows, counts), np.repeat(places, counts)
-    numbers = gone[rows, places] - 1 - (np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts))
-    payers = busy.take(places)
-    amounts = payers.amount(numbers)
+
+def _coupons_gone(bonds: Schedules, gone: Ints) -> Coupons:
+    """`gone` has the number of the latest date that is gone, by day and bond. Each step down passes one date."""
+    rows, columns = np.nonzero(gone[1:] < gone[:-1])
+    counts = (gone[:-1] - gone[1:])[rows, columns]
+    rows, columns = np.repeat(rows, counts), np.repeat(columns, counts)
+    numbers = gone[rows, columns] - 1 - (np.arange(len(rows)) - np.repeat(np.cumsum(counts) - counts, counts))
+    payers = bonds.take(columns)
+    amounts = coupon_amount(payers, numbers)
     paid = amounts != 0
-    return accrued, Coupons(rows[paid], columns[places[paid]], payers.date(numbers)[paid], amounts[paid])
+    return Coupons(rows[paid], columns[paid], payers.end(numbers + 1)[paid], amounts[paid])

@@ -8,25 +8,25 @@ import numpy as np
 
 from indexledger.domain.facts.kinds import Instrument
 from indexledger.domain.market.facts_in_force import Market
-from indexledger.domain.methods.bond.instrument.coupons import Schedules
+from indexledger.domain.methods.bond.instrument.coupon_dates import Schedules
 from indexledger.domain.methods.bond.instrument.date_arrays import Ints
 
 _KEY_SPACING = dt.date.max.toordinal() + 1
 _VALUED = (
     "currency", "coupon", "frequency", "day_count", "issue_date", "first_coupon_date", "maturity", "ex_dividend_days",
-    "coupon_type", "cpi_name", "base_cpi",
+    "coupon_type", "cpi_name", "base_cpi", "last_coupon_date",
 )  # fmt: skip
 
 
 class TermsBook:
     """A bond is its place in `names`. A row is a place in `rows`: one version of one bond's terms."""
 
-    def __init__(self, market: Market, index_currency: str) -> None:
+    def __init__(self, market: Market, default_currency: str) -> None:
         self.rows = sorted(market.all(Instrument).facts, key=lambda row: (row.instrument, row.day))
         self.names = sorted({row.instrument for row in self.rows})
         self.place = {name: bond for bond, name in enumerate(self.names)}
         self.schedules = Schedules.of(self.rows)
-        self.currencies = [row.currency or index_currency for row in self.rows]
+        self.currencies = [row.currency or default_currency for row in self.rows]
         self.amounts = np.array([float(row.amount_outstanding or 0) for row in self.rows])
         self.linked = np.array([row.coupon_type == "inflation" for row in self.rows], np.bool_)
         keys = [self.place[row.instrument] * _KEY_SPACING + row.day.toordinal() for row in self.rows]
@@ -62,6 +62,7 @@ def _faults(row: Instrument, first_coupon: int) -> Iterator[str]:
     if absent := [name for name in needed if getattr(row, name) is None]:
         yield f"have no {', '.join(absent)}"
     elif row.first_coupon_date and row.first_coupon_date.toordinal() != first_coupon:
-        yield f"have a first coupon on {row.first_coupon_date}, which is no coupon date counted back from maturity"
+        last = "last_coupon_date" if row.last_coupon_date else "maturity (an odd final period needs a last_coupon_date)"
+        yield f"have a first coupon on {row.first_coupon_date}, which is no coupon date counted back from {last}"
     elif row.coupon and not row.frequency:
         yield "have a coupon, but a frequency of 0"

@@ -5,10 +5,12 @@ import math
 import numpy as np
 
 from indexledger.domain.facts.kinds import Cell
-from indexledger.domain.methods.bond.inputs import Context
-from indexledger.domain.methods.bond.instrument.coupons import Schedules
-from indexledger.domain.methods.bond.instrument.date_arrays import Floats
-from indexledger.domain.methods.bond.valuation import Valuation
+from indexledger.domain.methods.bond.instrument.coupon_dates import Schedules
+from indexledger.domain.methods.bond.instrument.coupons import coupon_amount, days_between
+from indexledger.domain.methods.bond.instrument.date_arrays import Floats, Ints
+from indexledger.domain.methods.bond.level import PAR
+from indexledger.domain.methods.bond.pricing.inputs import Context
+from indexledger.domain.methods.bond.pricing.valuation import Valuation
 from indexledger.domain.tables import Table
 
 COLUMNS = ("instrument", "clean", "accrued", "dirty", "yield", "modified_duration", "weight", "convexity")
@@ -22,7 +24,7 @@ def analytics(context: Context, held: Valuation) -> Table:
     """One row for each bond, then their market-value averages as INDEX. A flat or defaulted bond has no yield."""
     basket, settles = held.opening, held.settlements[-1].toordinal()
     horizons = context.horizons(held.settlements[-1:], held.schedules.ex_dividend_days)[0]
-    values = basket.nominal * held.dirty[-1] * held.rates[-1]
+    values = basket.nominal * held.dirty[-1] * held.remaining[-1] * held.rates[-1]
     total = math.fsum(values.tolist())
     rows: list[tuple[Cell, ...]] = []
     weighted: list[tuple[float, Figures]] = []
@@ -31,7 +33,8 @@ def analytics(context: Context, held: Valuation) -> Table:
         found = None
         if context.distress.dates[basket.bonds[column]] > basket.day.toordinal():
             bond = held.schedules.take(np.array([column]))
-            found = figures(*cash_flows(bond, settles, horizons.item(column)), clean + accrued, bond.frequency.item())
+            flows = cash_flows(bond, settles, horizons.item(column), all_icma=context.settings.version == 1)
+            found = figures(*flows, clean + accrued, bond.frequency.item())
         weighted += [(weight, found)] if found else []
         yield_, duration, convexity = found or (None, None, None)
         prices = (clean, accrued * held.ratios.item(-1, column), held.dirty.item(-1, column))
@@ -42,14 +45,28 @@ def analytics(context: Context, held: Valuation) -> Table:
     return Table(COLUMNS, rows)
 
 
-def cash_flows(bond: Schedules, settlement: int, horizon: int) -> tuple[Floats, Floats]:
-    """Each payment to a buyer, and its distance from settlement in ICMA periods. A coupon that is ex is left out."""
+def cash_flows(bond: Schedules, settlement: int, horizon: int, *, all_icma: bool = False) -> tuple[Floats, Floats]:
+    """Each payment to a buyer, and its distance from settlement in periods. A coupon that is ex is left out."""
     period = bond.period(np.array([settlement]))
+    numbers = np.arange(period.item() - 1, bond.last_coupon.item() - 1, -1)
+    dates = bond.end(numbers + 1)
+    amounts = np.where(dates > horizon, coupon_amount(bond, numbers), 0.0)
+    amounts[-1:] += PAR
+    if bond.thirty.item() and not all_icma:
+        return amounts, _periods_of_30_day_months(bond, period, settlement, dates)
     start, end = bond.date(period).item(), bond.date(period - 1).item()
-    numbers = np.arange(period.item() - 1, -1, -1)
-    amounts = np.where(bond.date(numbers) > horizon, bond.amount(numbers), 0.0)
-    amounts[-1:] += 100
-    return amounts, (end - settlement) / (end - start) + np.arange(len(numbers), dtype=np.float64)
+    cut_short = (bond.date(numbers) - dates) / (bond.date(numbers) - bond.date(numbers + 1))
+    return amounts, (end - settlement) / (end - start) + np.arange(len(numbers), dtype=np.float64) - cut_short
+
+
+def _periods_of_30_day_months(bond: Schedules, period: Ints, settlement: int, dates: Ints) -> Floats:
+    """The days of each coupon's own period, added up, less those that have accrued. A period is 360 / frequency."""
+    since = bond.accrual_dates(period)[0]
+    days = np.zeros(len(dates))
+    paying = bond.pays(period - 1 - np.arange(len(dates)))
+    days[paying] = days_between(bond, np.concatenate((since, dates[paying]))[:-1], dates[paying])
+    periods: Floats = (np.cumsum(days) - days_between(bond, since, np.array([settlement]))) * bond.frequency / 360
+    return periods
 
 
 def figures(amounts: Floats, periods: Floats, dirty: float, frequency: int) -> Figures | None:

@@ -10,7 +10,8 @@ import QuantLib as ql
 
 from indexledger.domain.facts.kinds import Instrument
 from indexledger.domain.market.calendars import add_months
-from indexledger.domain.methods.bond.instrument.coupons import Schedules, accrue
+from indexledger.domain.methods.bond.instrument.coupon_dates import Schedules
+from indexledger.domain.methods.bond.instrument.coupons import accrue
 from indexledger.domain.methods.bond.instrument.yields import cash_flows, figures
 from tests.support.generated_bonds import DAY_COUNTS
 from tests.support.markets import day

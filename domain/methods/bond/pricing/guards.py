@@ -1,23 +1,25 @@
 """Saying when a price is not the day's own, and stopping at one that is too old or has moved too far."""
 
 import datetime as dt
+from bisect import bisect_left
+from itertools import compress
 
 import numpy as np
 
 from indexledger.domain.engine.notes import Breach, Note
-from indexledger.domain.errors import stopped
+from indexledger.domain.engine.price_guards import days_without_prices, require_stated_currencies
+from indexledger.domain.errors import StoppedError, stopped
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.fx import move_limit, require_fresh
-from indexledger.domain.methods.bond.inputs import Context
 from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Floats
-from indexledger.domain.methods.bond.instrument.redemptions import DISTRESS, REDEMPTIONS
-from indexledger.domain.methods.bond.valuation import Valuation
+from indexledger.domain.methods.bond.pricing.inputs import Context
+from indexledger.domain.methods.bond.pricing.valuation import Valuation
 
 
 def fallbacks(context: Context, valuation: Valuation) -> list[Note]:
     basket = valuation.opening
     notes = [note for found in valuation.conversions.values() for note in found.notes]
-    carried = (valuation.priced_on != valuation.ordinals[:, None]) & ~valuation.redeemed
+    carried = (valuation.priced_on != valuation.ordinals[:, None]) & valuation.quoted
     for row, column in np.argwhere(carried).tolist() if carried.any() else ():
         price, since = valuation.bids.item(row, column), valuation.priced_on.item(row, column)
         notes.append(fallback(context, basket.bonds.item(column), valuation.days[row], "bid", price, since))
@@ -40,7 +42,7 @@ def breaches(context: Context, valuation: Valuation, previous: Floats, among: Fl
     before = np.concatenate((previous[None], bids[:-1]))
     suspect = np.abs(bids / before - 1) > move_limit(context.definition.guards)
     if suspect.any():
-        suspect &= ~valuation.redeemed & (valuation.ordinals[:, None] < context.defaults.dates[basket.bonds])
+        suspect &= valuation.quoted & (valuation.ordinals[:, None] < context.defaults.dates[basket.bonds])
         for row, column in np.argwhere(suspect if among is None else suspect & among).tolist():
             name, bid, q = basket.names[column], bids.item(row, column), before.item(row, column)
             text = f"{name} moved {bid / q - 1:+.1%}, from {q:.10g} to {bid:.10g}. Is it wrong, or a default missing?"
@@ -48,9 +50,21 @@ def breaches(context: Context, valuation: Valuation, previous: Floats, among: Fl
     return found
 
 
-def require_bond_actions(context: Context, valuation: Valuation) -> None:
-    basket = valuation.opening
-    for action in context.actions.between(basket.day + ONE_DAY, valuation.days[-1]):
-        if action.type not in (*REDEMPTIONS, *DISTRESS) and action.instrument in basket.names:
-            what = f"The {action.type} of {action.instrument} on {action.ex_date} is not an action on bonds"
-            context.problems.add(stopped(context.calendar.on_or_after(action.ex_date), [f"{what}. Withdraw it."]))
+def check_currencies(context: Context, valuation: Valuation) -> None:
+    """A bid whose file stated another currency than the bond's becomes a problem."""
+    basket, prices = valuation.opening, context.market.prices
+    oldest = dt.date.fromordinal(int(valuation.priced_on[0].min()))
+    for priced in prices.stating_currencies(min(oldest, basket.day + ONE_DAY), valuation.days[-1]):
+        used = ((valuation.priced_on == priced.date.toordinal()) & valuation.quoted).any(axis=0).tolist()
+        names, currencies = (list(compress(each, used)) for each in (basket.names, basket.currencies))
+        try:
+            require_stated_currencies(prices, priced.date, priced.date, names, currencies)
+        except StoppedError as error:
+            context.problems.add(stopped(valuation.days[bisect_left(valuation.days, priced.date)], error.problems))
+
+
+def check_silence(context: Context, valuation: Valuation, breaches: list[Breach], notes: list[Note]) -> None:
+    """Days on which no bond has a bid. They do not count while all are redeemed or in default."""
+    is_due = valuation.quoted & (valuation.ordinals[:, None] < context.defaults.dates[valuation.opening.bonds])
+    newest = np.where(is_due.any(axis=1), valuation.priced_on.max(axis=1), valuation.ordinals).tolist()
+    days_without_prices(context.definition.guards, context.calendar, valuation.days, newest, breaches, notes)

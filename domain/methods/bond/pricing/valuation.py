@@ -1,36 +1,20 @@
-"""A basket's value on each of some days, as arrays of day by bond.
-
-    level(t) = level(n) x sum of nominal x ((bid + accrued) x ratio + cash) / 100 x fx / base(n)
-
-Prices, accrued interest and cash are per 100 nominal in the bond's currency. `ratio` is 1 but for a linker.
-"""
+"""A basket's value on each of some days, as arrays of day by bond. The formulas are in `level.py`."""
 
 import datetime as dt
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
-from indexledger.domain.engine.numerics import ordered_sum
 from indexledger.domain.errors import stopped
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.fx import Conversion, conversion
 from indexledger.domain.methods.bond.basket import Basket
-from indexledger.domain.methods.bond.inputs import Context
-from indexledger.domain.methods.bond.instrument.coupons import Coupons, Schedules, accrue
+from indexledger.domain.methods.bond.instrument.coupon_dates import Schedules
+from indexledger.domain.methods.bond.instrument.coupons import accrue
 from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Floats, Ints
-
-
-class Payment(NamedTuple):
-    """Cash per 100 nominal: (amount + accrued) x ratio."""
-
-    row: int
-    column: int
-    type: str
-    date: int
-    amount: float
-    accrued: float
-    ratio: float
+from indexledger.domain.methods.bond.level import basket_value, bond_value, dirty_price, index_level
+from indexledger.domain.methods.bond.pricing.inputs import Context
+from indexledger.domain.methods.bond.pricing.payments import Payer, Payment, redeemed_by_day
 
 
 @dataclass(frozen=True)
@@ -44,11 +28,14 @@ class Valuation:
     schedules: Schedules
     bids: Floats
     priced_on: Ints
+    quoted: Flags
+    """Where the bid counts: until a bond is redeemed, and on the day that it is removed at its bid."""
     accrued: Floats
     ratios: Floats
     dirty: Floats
     """Zero once redeemed."""
     cash: Floats
+    remaining: Floats
     redeemed: Flags
     payments: list[Payment]
     conversions: dict[str, Conversion]
@@ -58,7 +45,7 @@ class Valuation:
 
     def levels(self) -> list[float]:
         base = self.opening.base
-        levels: list[float] = (base.level * self.totals / base.value).tolist()
+        levels: list[float] = index_level(base.level, self.totals, base.value).tolist()
         return levels
 
     def closing(self) -> Basket:
@@ -69,6 +56,7 @@ class Valuation:
             bids=self.bids[-1],
             priced_on=self.priced_on[-1],
             cash=self.cash[-1],
+            remaining=self.remaining[-1],
             redeemed=self.redeemed[-1],
         )
 
@@ -86,28 +74,21 @@ def value(context: Context, basket: Basket, days: list[dt.date]) -> Valuation:
     accrued[flat] = 0
 
     matured = (settles[:, None] >= schedules.maturity) & (ordinals[:, None] < context.defaults.dates[basket.bonds])
-    ends = matured | (ordinals[:, None] >= context.redemptions.dates[basket.bonds])
-    was_redeemed = np.concatenate((basket.redeemed[None], ends))
-    if was_redeemed.any():
-        np.logical_or.accumulate(was_redeemed, out=was_redeemed)
-    before, redeemed = was_redeemed[:-1], was_redeemed[1:]
-
+    before, redeemed = redeemed_by_day(context, basket, days, ordinals, matured)
     ratios = _ratios(context, rows, settles, days, before)
-    payments = _coupon_payments(context, rows, days, coupons, before | flat)
-    if redeemed[-1].any():
-        payments += _redemptions(context, basket, rows, days, np.argwhere(redeemed & ~before), accrued, ratios, settles)
-    conversions, rates = _rates(context, basket.currencies, days)
     bids, priced_on = _carried_bids(context, basket, days, ordinals)
+    payer = Payer(context, basket, days, settles, rows, accrued, ratios, before)
+    payer.pay_instalments()
+    payer.pay_coupons(coupons, before | flat)
+    quoted = payer.pay_redemptions(redeemed, matured, bids)
+    conversions, rates = _rates(context, basket.currencies, days)
 
-    dirty = (bids + accrued) * ratios
+    dirty, cash, remaining = dirty_price(bids, accrued, ratios), payer.cash(), payer.remaining[1:]
     dirty[redeemed] = 0
-    cash = np.repeat(basket.cash[None], len(days), axis=0)
-    for payment in sorted(payments):
-        cash[payment.row :, payment.column] += (payment.amount + payment.accrued) * payment.ratio
-    values = basket.nominal / 100 * (dirty + cash) * rates
+    values = bond_value(basket.nominal, dirty, remaining, cash, rates)
     return Valuation(
-        basket, days, ordinals, settlements, rows, schedules, bids, priced_on, accrued, ratios, dirty, cash, redeemed,
-        payments, conversions, rates, values, ordered_sum(values),
+        basket, days, ordinals, settlements, rows, schedules, bids, priced_on, quoted, accrued, ratios, dirty, cash,
+        remaining, redeemed, payer.payments, conversions, rates, values, basket_value(values),
     )  # fmt: skip
 
 
@@ -133,39 +114,6 @@ def _ratios(context: Context, rows: Ints, settles: Ints, days: list[dt.date], re
             for row in np.flatnonzero(~redeemed[:, column]).tolist():
                 ratios[row, column] = context.inflation.ratio(terms, min(settles.item(row), maturity), days[row])
     return ratios
-
-
-def _coupon_payments(context: Context, rows: Ints, days: list[dt.date], due: Coupons, unpaid: Flags) -> list[Payment]:
-    payments = []
-    paid, linked = ~unpaid[due.rows, due.columns], context.terms.linked[rows].tolist()
-    for row, column, date, amount in zip(*(part[paid].tolist() for part in due), strict=True):
-        ratio = 1.0
-        if linked[column]:
-            with context.problems.gathering():
-                ratio = context.inflation.ratio(context.terms.rows[rows[column]], date, days[row])
-        payments.append(Payment(row, column, "coupon", date, amount, 0.0, ratio))
-    return payments
-
-
-def _redemptions(
-    context: Context,
-    basket: Basket,
-    rows: Ints,
-    days: list[dt.date],
-    places: Ints,
-    accrued: Floats,
-    ratios: Floats,
-    settles: Ints,
-) -> list[Payment]:
-    payments = []
-    for row, column in places.tolist():
-        action = context.redemptions.by_bond.get(basket.bonds.item(column))
-        if action is not None and action.ex_date <= days[row]:
-            type_, date, price = action.type, settles.item(row), float(action.price or 0)
-        else:
-            type_, date, price = "maturity", context.terms.schedules.maturity.item(rows[column]), 100.0
-        payments.append(Payment(row, column, type_, date, price, accrued.item(row, column), ratios.item(row, column)))
-    return payments
 
 
 def _rates(context: Context, currencies: tuple[str, ...], days: list[dt.date]) -> tuple[dict[str, Conversion], Floats]:

@@ -1,0 +1,1 @@
+"""Valuing a basket of bonds from the facts on record."""
