@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from indexledger.domain.engine.notes import Breach
 from indexledger.domain.engine.number_format import figure
 from indexledger.domain.errors import stopped
+from indexledger.domain.facts.currencies import currency_meant
 from indexledger.domain.index.definition import Definition
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
@@ -23,6 +24,7 @@ class Basket:
         self.weights = tuple(settings.weights[fund] for fund in self.funds)
         self.calendar = market.calendar(definition.calendar)
         self._prices = market.prices
+        self._currency = definition.default_currency
         self._move_limit = move_limit(definition.guards)
 
     def open_days(self, first: dt.date, last: dt.date) -> Iterator[tuple[dt.date, Navs]]:
@@ -54,7 +56,13 @@ class Basket:
         columns = self._prices.window(dt.date.min, day - ONE_DAY, self.funds).values.T
         return [fund for fund, navs in zip(self.funds, columns, strict=True) if (navs > 0).sum() < count]
 
-    def require_positive(self, day: dt.date, navs: Navs, stop_day: dt.date) -> None:
+    def require_usable(self, day: dt.date, navs: Navs, stop_day: dt.date) -> None:
+        """No NAV is converted, so each must be in the index's currency."""
+        for priced in self._prices.stating_currencies(day, day):
+            stated = zip(priced.instruments, priced.currencies or (), strict=True)
+            own, remedy = self._currency, f"Import it in {self._currency}: a volatility target converts no currency."
+            if foreign := [(f, c) for f, c in stated if f in self.funds and currency_meant(c, own) != own]:
+                raise stopped(stop_day, [f"The NAV of {f} on {day} was delivered in {c}. {remedy}" for f, c in foreign])
         if min(navs) <= 0:
             bad = [(fund, nav) for fund, nav in zip(self.funds, navs, strict=True) if nav <= 0]
             raise stopped(

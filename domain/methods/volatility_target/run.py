@@ -109,7 +109,7 @@ class _Calculation:
             )
         if problems:
             raise stopped(stop_day, problems)
-        basket.require_positive(*history[0], stop_day)
+        basket.require_usable(*history[0], stop_day)
         self.days = [history[0][0]]
         for (_, before), (priced, navs) in pairwise(history + today):
             growths, _ = self._observe(priced, navs, before, stop_day)
@@ -117,7 +117,7 @@ class _Calculation:
         return today[0][1]
 
     def _observe(self, day: dt.date, navs: Navs, before: Navs, stop_day: dt.date) -> tuple[list[float], float]:
-        self.basket.require_positive(day, navs, stop_day)
+        self.basket.require_usable(day, navs, stop_day)
         growths = growths_of(navs, before)
         ratio = self.basket.ratio(growths)
         self.days.append(day)

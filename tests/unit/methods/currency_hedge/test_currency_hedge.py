@@ -5,10 +5,12 @@ from decimal import Decimal
 import pytest
 
 from indexledger import StoppedError
-from indexledger.domain.engine.calculate import schedule
-from indexledger.domain.facts.kinds import Decision, Fx, Underlying, Weights
+from indexledger.domain.engine.calculate import calculate, schedule
+from indexledger.domain.facts.kinds import Decision, Fx, Price, Underlying, Weights
 from tests.support.generators import history
 from tests.support.markets import Scenario, csv_of, day, define, weekdays
+from tests.support.spreadsheets import assert_formulas_agree
+from tests.support.stages import amended, before_the_close
 
 GREEN, DKK = "green-bond-hedged-eur", "hicpxt-hedged-dkk"
 DAYS = [str(date) for date in weekdays("2024-01-31", "2024-06-28")]
@@ -92,6 +94,96 @@ def test_eight_disrupted_days_stop_the_index_until_the_committee_decides():
         hedged(levels=dict.fromkeys(DAYS[2:10])).run(DAYS[10])
     resumed = hedged(levels=dict.fromkeys(DAYS[2:10]), decisions=[Decision(day(DAYS[10]), "resume")])
     assert DAYS[10] in resumed.levels(DAYS[10])
+
+
+def test_by_decision_the_index_goes_on_from_the_last_quoted_values_after_the_eighth_day():
+    levels = {DAYS[1]: 102, **dict.fromkeys(DAYS[2:12]), DAYS[12]: 103}
+    rates = {DAYS[2]: (1.12, 1.12), **dict.fromkeys(DAYS[3:11])}
+    scenario = hedged(levels=levels, rates=rates, decisions=[Decision(day(DAYS[5]), "last_quoted")])
+
+    result = scenario.run(DAYS[13])
+
+    assert list(map(str, result.levels)) == [DAYS[0], DAYS[1], *DAYS[10:13]]  # DAYS[13] is Presidents' Day
+    carried = 100 * (1.02 + 0.4 * 1.1 * (1 / 1.1 - 1 / 1.12))
+    assert list(result.levels.values())[2:] == pytest.approx([carried, 102, 103], rel=1e-14)
+    fallbacks = [(str(note.date), note.subject) for note in result.notes if note.type == "fallback"]
+    assert fallbacks == [(DAYS[10], "EURUSD"), (DAYS[10], "underlying"), (DAYS[11], "underlying")]
+    on_record = {(fact.kind, fact.key) for fact in scenario.facts}
+    assert {(used.kind, used.key) for used in scenario.run(DAYS[10]).last_day.workings().inputs} <= on_record
+
+
+def test_the_last_quoted_values_carry_a_roll_and_end_with_their_disruption():
+    gaps = dict.fromkeys([*DAYS[5:25], DAYS[30]])
+    scenario = hedged(levels=gaps, rates=gaps, decisions=[Decision(day(DAYS[16]), "last_quoted")])
+    whole = scenario.run(DAYS[32])
+
+    assert [str(date) for date, _ in whole.moves] == ["2024-01-31", "2024-02-29"]
+    assert [day(DAYS[n]) in whole.levels for n in (15, 16, 24, 30)] == [False, True, True, False]
+    steps = scenario.run_in_steps(scenario.dates(day(DAYS[32])))
+    assert {date: level for step in steps for date, level in step.levels.items()} == whole.levels
+    assert_formulas_agree(scenario, day(DAYS[18]), day(DAYS[32]))
+
+
+@pytest.mark.parametrize(
+    ("version", "to", "days_left"),
+    [(2, "2024-03-04", 24 / 33), (2, "2024-02-26", 17 / 26), (1, "2024-03-04", 20 / 29), (1, "2024-02-26", 20 / 29)],
+)
+def test_from_version_2_the_days_are_counted_to_a_roll_that_the_committee_moved(version, to, days_left):
+    moved = [Decision(day("2024-02-29"), "move_adjustment", to=day(to))]
+    scenario = hedged(GREEN, f"method.version={version}", rates=dict.fromkeys(DAYS, (1.1, 1.11)), decisions=moved)
+
+    result = scenario.run("2024-03-08")
+
+    expected = 100 * (1 + 0.4 * 1.1 * (1 / 1.11 - 1 / (1.1 + 0.01 * days_left)))
+    assert result.levels[day("2024-02-09")] == pytest.approx(expected, rel=1e-14)
+    assert [str(date) for date, _ in result.moves] == ["2024-01-31", to]
+    assert_formulas_agree(scenario, day("2024-02-09"), day("2024-03-08"))
+
+
+def test_a_level_on_a_closed_day_and_a_roll_that_moved_are_named():
+    notes = hedged(DKK, levels={"2024-02-29": None}).run("2024-03-29").notes
+    assert [(str(note.date), note.text) for note in notes if note.type == "warning"] == [
+        ("2024-03-01", "The roll scheduled for 2024-02-29 is on this day, because 2024-02-29 has no level"),
+        ("2024-03-29", "The underlying has a level, which is not used because TARGET2 is closed"),
+    ]
+
+
+def test_the_underlying_is_asked_for_its_weights_on_the_roll_day_and_not_before():
+    scenario, asked = hedged(), []
+
+    def source(date, coming):
+        asked.append((str(date), coming))
+        return Weights(date, {"USD": Decimal(1)})
+
+    eve = calculate(scenario.versions, scenario.market, day("2024-02-28"), weights_source=source).checkpoint
+    assert asked == [("2024-01-31", False)]
+    calculate(scenario.versions, scenario.market, day("2024-02-29"), eve, weights_source=source)
+    assert asked[1:] == [("2024-02-28", True)]
+
+
+def test_a_replaced_underlying_gives_the_levels_of_one_that_had_always_been_on_its_scale():
+    rates = {date: (1.1 + n / 500, 1.102 + n / 500) for n, date in enumerate(DAYS)}
+    path = {date: 100 + n for n, date in enumerate(DAYS)}
+    new = {date: level * (7 if date >= "2024-02-12" else 1) for date, level in path.items()}
+    scenario = amended(hedged(GREEN, "method.underlying=OLD", levels=new, rates=rates), "2024-02-10", underlying="NEW")
+    with pytest.raises(StoppedError, match="NEW replaces OLD as the underlying, but has no level on 2024-02-09"):
+        scenario.run("2024-02-12")
+
+    scenario.market = scenario.market.with_facts([Price(day("2024-02-09"), "NEW", Decimal(7 * path["2024-02-09"]))])
+
+    assert scenario.levels("2024-03-08") == pytest.approx(hedged(levels=path, rates=rates).levels("2024-03-08"))
+    assert not scenario.run("2024-03-08").breaches
+    for first in ("2024-02-05", "2024-02-12", "2024-02-14"):
+        assert_formulas_agree(scenario, day(first), day("2024-03-08"))
+
+
+def test_the_opening_basket_is_worth_the_level_of_a_day_on_which_nothing_moves():
+    scenario = hedged(rates=dict.fromkeys(DAYS, (1.1, 1.11)))
+    _, opening = before_the_close(scenario, "2024-03-01")
+    assert opening.names == ["underlying", "USD forward"]
+    assert (opening.shares * opening.prices).sum() == pytest.approx(
+        scenario.levels("2024-03-01")["2024-03-01"], rel=1e-14
+    )
 
 
 def test_the_latest_new_york_fixing_stands_in_for_london_with_its_own_forward():

@@ -4,11 +4,14 @@ import math
 from decimal import Decimal
 
 import pytest
+from msgspec.structs import replace
 
 from indexledger import InvalidInputError, StoppedError
 from indexledger.domain.facts.kinds import Rate
 from tests.support.generators import history
 from tests.support.markets import Scenario, csv_of, define, weekdays
+from tests.support.spreadsheets import assert_formulas_agree
+from tests.support.stages import amended, before_the_close
 
 DAYS = weekdays("2024-01-01", "2024-06-28")
 START, NEXT = DAYS[24], DAYS[25]  # a Friday and a Monday
@@ -37,6 +40,54 @@ def test_level_is_exposure_times_return_less_funding_and_fee(rate):
     held = 0.035 / VOLATILITY
     expected = 60.68 * (1 + held * 0.01 - held * rate / 100 * 3 / 360 - 0.01 * 3 / 365)
     assert fund(ZIGZAG, rate=rate).run(NEXT).levels[NEXT] == pytest.approx(expected, rel=1e-14)
+
+
+def test_the_spread_is_added_to_the_rate():
+    with_spread = fund(ZIGZAG, "method.rate_spread_percent=0.5", rate=3).levels(NEXT)
+    assert with_spread == fund(ZIGZAG, rate=3.5).levels(NEXT)
+
+
+def with_rate_on_the_start(rate, *assignments):
+    rates = [(date, "EURIBOR3M", rate if date == START else 2.1) for date in DAYS]
+    return fund(ZIGZAG, *assignments, rates=csv_of("date,name,rate", rates))
+
+
+def test_a_rate_over_five_points_from_the_one_before_is_suspect():
+    assert not with_rate_on_the_start(7.1).run(DAYS[30]).breaches
+    assert not with_rate_on_the_start(20, "guards.max_rate_move_points=18").run(DAYS[30]).breaches
+    (breach,) = with_rate_on_the_start(210).run(NEXT).breaches
+    assert (breach.date, breach.subject, breach.value) == (NEXT, "EURIBOR3M", 210)
+    assert "in basis points, it should be 2.1" in breach.text
+
+
+def test_a_definition_that_was_stored_without_the_rates_guard_only_warns():
+    scenario = with_rate_on_the_start(-4)
+    definition = replace(scenario.definition, guards=replace(scenario.definition.guards, max_rate_move_points=None))
+    result = Scenario(definition, facts=scenario.facts).run(NEXT)
+    assert (result.breaches, [note.type for note in result.notes]) == ([], ["warning"])
+
+
+def test_a_nav_that_was_delivered_in_another_currency_stops():
+    scenario = fund(ZIGZAG)
+    facts = [
+        replace(fact, currency="USD") if (fact.kind, fact.day) == ("prices", NEXT) else fact for fact in scenario.facts
+    ]
+    with pytest.raises(StoppedError, match=f"NAV of A on {NEXT} was delivered in USD"):
+        Scenario(scenario.definition, facts=facts).run(NEXT)
+
+
+def test_the_opening_basket_is_worth_the_level_of_a_day_on_which_no_nav_moves():
+    scenario = fund([*ZIGZAG[:25], ZIGZAG[24]], rate=3.6)
+    _, opening = before_the_close(scenario, NEXT)
+    assert (opening.shares * opening.prices).sum() == pytest.approx(scenario.run(NEXT).levels[NEXT], rel=1e-14)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_workbook_follows_an_amendment_of_the_basket_and_the_window(seed):
+    scenario, through = history("volatility_target", seed)
+    dates = scenario.dates(through)
+    changed = amended(scenario, dates[60], weights={"GENA": 0.2, "GENC": 0.8}, window=10, fee_percent=2)
+    assert_formulas_agree(changed, dates[40], through)
 
 
 def test_total_return_also_earns_the_rate_on_its_capital():
