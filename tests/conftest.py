@@ -55,3 +55,18 @@ def cli(location, tmp_path, monkeypatch):
     monkeypatch.setenv("INDEXLEDGER_URL", location)
     monkeypatch.setenv("INDEXLEDGER_USER", "operator")
     return command_line
+
+
+def pytest_addoption(parser):
+    parser.addoption("--quick", action="store_true", help="leave out PostgreSQL, the browser and other slow tests")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--quick"):
+        config.hook.pytest_deselected(items=[item for item in items if is_slow(item)])
+        items[:] = [item for item in items if not is_slow(item)]
+
+
+def is_slow(item):
+    on_postgres = "postgres" in item.name or "postgres_server" in item.fixturenames
+    return on_postgres or "e2e" in item.path.parts or item.get_closest_marker("slow") is not None

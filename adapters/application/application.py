@@ -207,7 +207,7 @@ class App(Application[str]):
     def _zone(self, current: Snapshot, index: str | None, day: dt.date) -> str:
         """Only the indices that there were on that day count, so that a later one changes no answer."""
         if index is not None:
-            return current.timezone(index)
+            return current.timezone(index if current.head(index) else current.resolve(index)[0])
         found = (hash_chain.decode(*stored) for stored in self.recorder.across_streams(IndexCreated.TOPIC))
         created = sorted(
             (event.position, event.recorded_at, event.data.definition.timezone)

@@ -38,6 +38,7 @@ COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
     },
     "Correct and govern": {
         "corrections": ("correction",),
+        "notices": ("notice",),
         "governance": ("amend", "terminate", "record", "records", "erase"),
     },
     "Audit": {

@@ -1,4 +1,4 @@
-"""The public notice of an approved change, in Markdown and HTML."""
+"""The public notice of an approved change or a rebalance, in Markdown and HTML."""
 
 import re
 from typing import NamedTuple
@@ -28,7 +28,7 @@ class Notice(NamedTuple):
             f"# {_escaped(self.title)}",
             "\n".join(f"- **{name}:** {_escaped(text)}" for name, text in self.facts),
         ]
-        blocks += ["## What changes", _markdown_table(self.changes)]
+        blocks += ["## What changes", _markdown_table(self.changes)] if self.changes.rows else []
         for section in self.sections:
             blocks += [f"## {_escaped(section.heading)}", *map(_escaped, section.lines)]
             blocks += [_markdown_table(section.levels)] if section.levels.rows else []

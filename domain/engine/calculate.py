@@ -10,7 +10,7 @@ import msgspec
 
 from indexledger.domain.engine.method_contract import Held, LastDay, Method, Rebalance, Run, Task, WeightsSource
 from indexledger.domain.engine.notes import Breach, Note
-from indexledger.domain.errors import StoppedError, stopped
+from indexledger.domain.errors import StoppedError, is_from_a_newer_release, newer_release_needed, stopped
 from indexledger.domain.index.definition import Definition, DefinitionVersion
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
@@ -54,7 +54,12 @@ class Calculation:
 def method_of(definition: Definition) -> tuple[Method[Any, Any], Any]:
     """The method that a definition names, and its settings."""
     method = method_for(definition.method["kind"], definition.method["version"])
-    return method, msgspec.convert(definition.method, method.settings)
+    try:
+        return method, msgspec.convert(definition.method, method.settings)
+    except msgspec.ValidationError as error:
+        if is_from_a_newer_release(error):
+            raise newer_release_needed(f"The method of {definition.id}", error) from None
+        raise
 
 
 def calendars_of(definition: Definition) -> list[str]:

@@ -71,10 +71,21 @@ class Governance(Settings, frozen=True, kw_only=True):
     """If it names anyone, only they approve amendments, terminations and decisions."""
     notice_days: Annotated[int, Meta(ge=0, le=3_660)] = 0
     """Calendar days from the approval of an amendment or termination to its date. An earlier date needs a reason."""
+    answer_days: Annotated[int, Meta(ge=0, le=3_660)] = 30
+    """Calendar days after which a proposal or complaint that is still open is overdue."""
     second_person_accepts: bool = False
     """Whether a suspect value stands only once a second person agrees."""
     second_person_erases: bool = False
     """Whether a register's document is erased only once a second person agrees."""
+
+
+class Deadline(Settings, frozen=True, kw_only=True):
+    """When a day's level is due."""
+
+    time: dt.time | None = None
+    """On the clock of the index's timezone. By default the end of the day."""
+    lag_days: Annotated[int, Meta(ge=0, le=100)] = 0
+    """That many calculation days after the level's own."""
 
 
 class IntradayHours(Settings, frozen=True, kw_only=True):
@@ -112,6 +123,7 @@ class Definition(Settings, frozen=True, kw_only=True):
     """Checked by the method that it names. It stays plain data so that reading levels loads no method."""
     guards: Guards = field(default_factory=Guards)
     corrections: CorrectionPolicy = field(default_factory=CorrectionPolicy)
+    deadline: Deadline = field(default_factory=Deadline)
     governance: Governance = field(default_factory=Governance)
     intraday: IntradayHours | None = None
 

@@ -148,5 +148,7 @@ def _value_problems(definition: Definition, new: bool) -> Iterator[str]:
         yield f"start_date: {definition.start_date} is not between 1900 and 2200."
     if definition.id in definition.underlyings:
         yield "method.underlying: an index cannot be built on itself, which would be a cycle."
+    if definition.deadline.time and definition.deadline.time.tzinfo:
+        yield "deadline.time: it is a local time, with no offset."
     if (hours := definition.intraday) and (hours.opens.tzinfo or hours.closes.tzinfo or hours.opens >= hours.closes):
         yield "intraday: opens must be before closes, and both are local times with no offset."

@@ -1,6 +1,7 @@
 """What a proposal changes, old beside new."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import msgspec
@@ -58,3 +59,13 @@ def _text(day: dt.date | None) -> str | None:
 
 def _wording(value: object) -> str | None:
     return value if value is None or isinstance(value, str) else msgspec.json.encode(value).decode()
+
+
+def shared(changes: Table, family: str | None = None) -> Table:
+    """Each change once, with the indices that it is made to. `family` stands for them all."""
+    indices: dict[tuple[Cell, ...], list[str]] = defaultdict(list)
+    for index, *change in changes.rows:
+        indices[tuple(change)].append(str(index))
+    count = len({row[0] for row in changes.rows})
+    rows = [(family if family and len(ids) == count else ",".join(ids), *change) for change, ids in indices.items()]
+    return Table(changes.columns, rows, changes.title)

@@ -6,7 +6,7 @@ from typing import Self
 from msgspec import Struct
 
 from indexledger.domain.errors import CheckFailedError, UnsupportedError
-from indexledger.domain.index.events import Body, Document, DocumentErased, Event, documents_of
+from indexledger.domain.index.events import Body, DeliveryReceived, Document, DocumentErased, Event, documents_of
 from indexledger.domain.index.events.access import ACCESS_STREAM
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.index.intraday_session import is_side_stream
@@ -85,6 +85,9 @@ def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, E
     """By hash, each document that the events name and have not erased, with the last event that names it."""
     kept = {}
     for event in events:
+        # The file behind a copy from the feed is the vendor's whole file, which the feed keeps.
+        if type(event.data) is DeliveryReceived and event.data.feed is not None:
+            continue
         for document in documents_of(event.data):
             kept[document.sha256] = (document, event)
         if type(event.data) is DocumentErased:

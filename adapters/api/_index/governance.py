@@ -16,6 +16,7 @@ from indexledger.adapters.application.commands.propose import Proposed
 from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.application.commands.registers import Filed
 from indexledger.adapters.application.queries import index_details, status
+from indexledger.adapters.application.queries.notices import rebalance_notice
 from indexledger.adapters.application.queries.status import IndexStatus
 from indexledger.adapters.files import PathLike, read_document
 from indexledger.adapters.readers.definition_overrides import DefinitionSource, rewriting
@@ -145,6 +146,11 @@ class Governance(Handle):
         """The entries in the registers, indexed by their id."""
         snapshot = self._app.snapshot(as_of, self.id)
         return frame(registers.records(snapshot, self.id, register), snapshot.position, "id")
+
+    def rebalance_notice(self, date: Day | None = None, *, html: bool = False, as_of: AsOf = None) -> str:
+        """The next rebalance's additions and deletions as of a published day, in Markdown or as a web page."""
+        found = rebalance_notice(self._app.snapshot(as_of, self.id), self.id, optional_date(date))
+        return found.html() if html else found.markdown()
 
     def status(self, *, as_of: AsOf = None) -> IndexStatus:
         """The last close, what is missing, and what waits for whom."""

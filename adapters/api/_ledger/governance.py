@@ -1,24 +1,27 @@
 """Corrections and registers across indices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from indexledger._conversions import draft, frame, readings
+from indexledger._conversions import Day, draft, frame, readings
 from indexledger._correction import Correction
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
-from indexledger.adapters.application.commands import registers
+from indexledger.adapters.application.commands import propose, registers
 from indexledger.adapters.application.commands.cascade import find_proposal
+from indexledger.adapters.application.commands.propose import Proposed
 from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.application.commands.registers import Erased
 from indexledger.adapters.application.queries import proposals
-from indexledger.adapters.application.queries.status import status, status_table
+from indexledger.adapters.application.queries.status import Check, check, status, status_table
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.files import PathLike
+from indexledger.adapters.readers.definition_overrides import rewriting
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source
-from indexledger.domain.moments import AsOf
+from indexledger.domain.moments import AsOf, parse_date
 
 
 class Governance(Handle):
@@ -39,7 +42,7 @@ class Governance(Handle):
         proposed = propose_facts(
             self._app, declared(self._by), indices, rows, why, withdraw=withdraw, reinstate=reinstate, source=source
         )
-        return Correction(self._app, self._by, proposed.id)
+        return self._correction(proposed)
 
     def correction(self, id: str) -> Correction:
         find_proposal(Command(self._app.snapshot()), id)
@@ -55,6 +58,42 @@ class Governance(Handle):
         snapshot = self._app.snapshot(as_of)
         return frame(status_table(status(snapshot)), snapshot.position, "index")
 
+    def check(self, indices: str | Sequence[str] | None = None, *, as_of: AsOf = None) -> Check:
+        """False if a level that is due has not been published, or something is overdue. It says who, and why."""
+        return check(status(self._app.snapshot(as_of), indices))
+
+    def amend(
+        self,
+        indices: str | Sequence[str],
+        *,
+        settings: Mapping[str, Any],
+        effective: Day,
+        reason: str,
+        documents: Sequence[PathLike] = (),
+    ) -> Correction:
+        """One amendment of a family, or of several indices: the same dotted keys change in each."""
+        rewrite, day, why = rewriting(None, settings), parse_date(effective), draft(reason, documents)
+        return self._correction(propose.propose_amendment(self._app, declared(self._by), indices, rewrite, day, why))
+
+    def propose_definition(
+        self,
+        indices: str | Sequence[str],
+        *,
+        settings: Mapping[str, Any],
+        reason: str,
+        documents: Sequence[PathLike] = (),
+    ) -> Correction:
+        """One correction of the latest definitions of a family, or of several indices."""
+        rewrite, why = rewriting(None, settings), draft(reason, documents)
+        return self._correction(propose.propose_definition(self._app, declared(self._by), indices, rewrite, why))
+
+    def terminate(
+        self, indices: str | Sequence[str], last_day: Day, *, reason: str, documents: Sequence[PathLike] = ()
+    ) -> Correction:
+        """One termination of a family, or of several indices."""
+        day, why = parse_date(last_day), draft(reason, documents)
+        return self._correction(propose.propose_termination(self._app, declared(self._by), indices, day, why))
+
     def document(self, sha256: str) -> bytes:
         """An original input file, or another stored document."""
         return self._app.snapshot().document(sha256)
@@ -62,3 +101,6 @@ class Governance(Handle):
     def erase(self, sha256: str, *, reason: str) -> Erased:
         """Erase a register's document, such as one with a complainant's personal data. The erasure is recorded."""
         return registers.erase_document(self._app, declared(self._by), sha256, reason)
+
+    def _correction(self, proposed: Proposed) -> Correction:
+        return Correction(self._app, self._by, proposed.id)

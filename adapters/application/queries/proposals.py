@@ -1,6 +1,7 @@
 """Proposals as an approver, or a later reader, sees them."""
 
 import datetime as dt
+from collections.abc import Collection
 from typing import cast
 
 from msgspec import Struct
@@ -11,6 +12,7 @@ from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index, Proposal
+from indexledger.domain.index.correction_policy import shown_bp
 from indexledger.domain.index.events import Event
 from indexledger.domain.index.proposal_rules import lead_of
 from indexledger.domain.moments import timestamp
@@ -41,6 +43,19 @@ class ProposalView(Struct, frozen=True):
     obstacle: str | None
     """Why an open proposal can no longer be approved."""
     digest: str
+    family: str | None = None
+    """Set if the proposal is for every index of one family, and no other."""
+
+    def summary_table(self) -> Table:
+        """A row for each index."""
+        rows = [
+            (
+                one.index, len(one.days), *((one.days[0].date, one.days[-1].date) if one.days else (None, None)),
+                shown_bp(one.largest_bp), one.recommended if one.days else None, one.outcome if one.days else None,
+            )
+            for one in self.impacts
+        ]  # fmt: skip
+        return Table(("index", "days", "first_day", "last_day", "largest_bp", "recommended", "outcome"), rows, "Impact")
 
     def impact_table(self) -> Table:
         return Table(IMPACT_COLUMNS, [row for impact in self.impacts for row in impact.table().rows])
@@ -50,8 +65,9 @@ def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None
     """With `id`, those that name the index or have reached it."""
     if status not in (None, "open", "approved", "rejected", "retracted"):
         raise InvalidInputError(f"A proposal's status is open, approved, rejected or retracted, not '{status}'.")
-    wanted = _proposals_of(snapshot.index(id)) if id else None
-    holders = snapshot.recorder.streams(e.ChangeProposed.TOPIC) if id is None else {id, *map(lead_of, wanted or ())}
+    ids = snapshot.resolve(id) if id else []
+    wanted = {name for one in ids for name in _proposals_of(snapshot.index(one))} if id else None
+    holders = {*ids, *map(lead_of, wanted or ())} if id else snapshot.recorder.streams(e.ChangeProposed.TOPIC)
     found: dict[str, Proposal] = {}
     for holder in filter(snapshot.head, sorted(holders)):
         for name, proposal in snapshot.index(holder).proposals.items():
@@ -105,7 +121,14 @@ def show_proposal(snapshot: Snapshot, id: str) -> ProposalView:
         absorbs,
         obstacle,
         impact_digest(impacts),
+        _family_of(snapshot, parts),
     )
+
+
+def _family_of(snapshot: Snapshot, ids: Collection[str]) -> str | None:
+    if len(ids) < 2:
+        return None
+    return next((name for name, members in snapshot.families.items() if set(members) == set(ids)), None)
 
 
 def _proposals_of(index: Index) -> set[str]:

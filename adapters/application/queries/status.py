@@ -1,6 +1,7 @@
 """Each index at a glance: its last close, what is missing, and what waits for whom."""
 
 import datetime as dt
+from collections.abc import Sequence
 from decimal import Decimal
 
 from msgspec import Struct
@@ -13,7 +14,11 @@ from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.engine.notes import Note
 from indexledger.domain.errors import LedgerError, StoppedError
 from indexledger.domain.index.aggregate import Index
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.tables import Table
+from indexledger.projections.reports import outlook
+from indexledger.projections.reports.due import duties, late_days
 from indexledger.projections.reports.wording import counted, some
 
 # Long enough to hold two levels across a run of disrupted days.
@@ -32,15 +37,55 @@ class IndexStatus(Struct, frozen=True):
     """What stands between the index and its next close."""
     waiting: list[str]
     """What someone has to do."""
+    late_since: dt.date | None
+    """The first unpublished day whose deadline has passed."""
+    days_late: int
+    overdue: list[str]
+    """Those of `waiting` whose time is up."""
+    next_selection: dt.date | None
+    next_rebalance: dt.date | None
+    coming: list[str]
+    """The actions of the next two weeks, and the amendments still to come."""
+    remarks: list[str]
+    """A newer version of the method, and values that differ from the feed's."""
 
 
-def status(snapshot: Snapshot, id: str | None = None) -> list[IndexStatus]:
-    return [_status(Command(snapshot), one) for one in (snapshot.catalogue if id is None else [id])]
+class Late(Struct, frozen=True):
+    index: str
+    since: dt.date
+    days: int
+    why: list[str]
+
+
+class Overdue(Struct, frozen=True):
+    index: str
+    what: str
+
+
+class Check(Struct, frozen=True):
+    """What a scheduler asks: whether every index has published what is due, and nothing is overdue."""
+
+    ok: bool
+    late: list[Late]
+    overdue: list[Overdue]
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+
+def status(snapshot: Snapshot, id: str | Sequence[str] | None = None) -> list[IndexStatus]:
+    return [_status(Command(snapshot), one) for one in (snapshot.catalogue if id is None else snapshot.resolve(id))]
 
 
 def status_table(found: list[IndexStatus]) -> Table:
-    rows = [(*astuple(one)[:-2], " ".join(one.missing), " ".join(one.waiting)) for one in found]
+    rows = [tuple(" ".join(cell) if isinstance(cell, list) else cell for cell in astuple(one)) for one in found]
     return Table(IndexStatus.__struct_fields__, rows)
+
+
+def check(found: Sequence[IndexStatus]) -> Check:
+    late = [Late(s.index, s.late_since, s.days_late, [*s.missing, *s.waiting]) for s in found if s.late_since]
+    overdue = [Overdue(one.index, what) for one in found for what in one.overdue]
+    return Check(not late and not overdue, late, overdue)
 
 
 def _status(command: Command, id: str) -> IndexStatus:
@@ -49,18 +94,35 @@ def _status(command: Command, id: str) -> IndexStatus:
     recent = [r for r in command.publications(index, since).current() if r.date >= since][-2:]
     before, last = [r.unrounded for r in recent] if len(recent) == 2 else (None, None)
     missing, ready = _next_close(command, index)
-    definition = index.definition
+    first = index.last_published + ONE_DAY if index.last_published else index.definition.start_date
+    market, owed = command.book(index, first).market(), duties(index, command.today(index))
+    late, rebalance = _late(command, index, market, first), outlook.next_rebalance(index, market, first)
     return IndexStatus(
         id,
-        definition.name,
-        definition.currency,
+        index.definition.name,
+        index.definition.currency,
         last_close=recent[-1].date if recent else None,
         level=recent[-1].level if recent else None,
         change_percent=round((last / before - 1) * 100, 4) if last and before else None,
         terminated_on=index.terminated_on,
         missing=missing,
-        waiting=[*ready, *_due(index, command.today(index))],
+        waiting=[*ready, *(duty.text for duty in owed)],
+        late_since=late[0] if late else None,
+        days_late=len(late),
+        overdue=[duty.text for duty in owed if duty.is_overdue],
+        next_selection=rebalance.selection_day if rebalance else None,
+        next_rebalance=rebalance.adjustment_day if rebalance else None,
+        coming=[*outlook.coming_actions(market, first), *outlook.coming_amendments(index)],
+        remarks=outlook.newer_method(index),
     )
+
+
+def _late(command: Command, index: Index, market: Market, first: dt.date) -> list[dt.date]:
+    try:
+        return late_days(index, market, command.snapshot.time)
+    except StoppedError:
+        # The calendar has run out, which `missing` says. Nobody could close, so the first open day is late.
+        return [first] if first < command.today(index) and first <= (index.terminated_on or first) else []
 
 
 def _next_close(command: Command, index: Index) -> tuple[list[str], list[str]]:
@@ -105,15 +167,3 @@ def gaps(notes: list[Note]) -> list[str]:
 
 def _warnings(notes: list[Note], day: dt.date | None) -> list[str]:
     return [f"{note.text}." for note in notes if note.type == "warning" and note.date == day]
-
-
-def _due(index: Index, today: dt.date) -> list[str]:
-    due = [
-        f"{id} ({proposal.proposed.data.type}) waits for someone other than {proposal.proposed.by.name} to approve it."
-        for id, proposal in index.proposals.items()
-        if proposal.status == "open"
-    ]
-    due += [f"Complaint {id} of {index.records[id].data.date} waits for its outcome." for id in index.open_complaints()]
-    if index.terminated_on is None and index.review_due() < today:
-        due.append(f"The yearly methodology review was due on {index.review_due()}.")
-    return due

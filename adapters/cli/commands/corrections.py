@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 
 from indexledger.adapters.application import commands, queries
 from indexledger.adapters.cli.commands.import_facts import Every, Words, how_read
+from indexledger.adapters.cli.commands.notices import show_notice
 from indexledger.adapters.cli.options import (
     COMMON,
     FILE_FLAGS,
@@ -23,7 +24,7 @@ from indexledger.adapters.cli.options import (
     targets,
 )
 from indexledger.adapters.cli.output import layout, notice, say, say_json, show_done, show_rows
-from indexledger.adapters.files import new_file, read_document
+from indexledger.adapters.files import read_document
 from indexledger.adapters.readers.definition_overrides import parse_assignments, rewriting
 from indexledger.domain.moments import timestamp
 from indexledger.domain.tables import Table
@@ -37,6 +38,7 @@ if TYPE_CHECKING:
 correction = App(name="correction", help="Propose a correction; list, show, approve, reject or retract any proposal.")
 Name = Annotated[str, Parameter(help="The proposal's id, such as DE30-C1.")]
 _SHOWN_AT_EACH_END = 5
+_AFTER_APPROVAL = {"acceptance": "An operator can now close.", "erasure": "The document is erased."}
 
 
 @correction.command
@@ -136,15 +138,7 @@ def notice_(name: Name | None = None, /, *, html: bool = False, out: str | None 
 
     with common.snapshot() as snapshot:
         found = notice_of(snapshot, name or queries.proposals.latest_proposal(snapshot, "approved"))
-    text = found.html() if html or (out or "").lower().endswith((".html", ".htm")) else found.markdown()
-    if out is not None:
-        with new_file(out) as file:
-            file.write_bytes(text.encode())
-    if common.format == "json":
-        say_json({"position": snapshot.position, "markdown": found.markdown(), "html": found.html()})
-    else:
-        say(*([] if out else text.splitlines()))
-        notice(f"As of position {snapshot.position}." + (f" Wrote {out}." if out else ""))
+    show_notice(found, snapshot.position, html, out, common)
 
 
 @correction.command
@@ -163,7 +157,7 @@ def approve(name: Name, /, *, outcome: Sequence[str] = (), reason: Text | None =
         decided = commands.approve_or_reject.approve(app, common.actor, name, outcomes, reason)
         view = queries.proposals.show_proposal(app.snapshot(decided.position), name)
     ending = "You had approved it already." if decided.repeated else f"The ledger is at position {decided.position}."
-    hint = f"`indexledger correction notice {name}` prints the notice."
+    hint = _AFTER_APPROVAL.get(view.type, f"`indexledger correction notice {name}` prints the notice.")
     show_done(common, {**asdict(view), **asdict(decided)}, *_page(view, whole=False), "", f"{ending} {hint}")
 
 
@@ -203,15 +197,23 @@ def show_proposed(app: "Ledger", proposed: "Proposed", common: Common) -> None:
 
 
 def _page(view: "ProposalView", *, whole: bool) -> Iterator[str]:
+    from indexledger.projections.changes.old_and_new import shared
+
     yield f"{view.id}: {view.type}, {view.status}"
     yield f"Proposed by {view.proposed_by.name} at {timestamp(view.proposed_at)}: {view.reason}"
     if view.decided_by and view.decided_at:
         why = f": {view.decision_reason}" if view.decision_reason else ""
         yield f"{view.status.capitalize()} by {view.decided_by.name} at {timestamp(view.decided_at)}{why}"
     yield from (f"Document: {document.name} ({document.sha256})" for document in view.documents)
-    yield from ("", *_rows(view.changes, view.id, whole))
+    yield from ("", *_rows(shared(view.changes, view.family), view.id, whole))
     if view.obstacle:
         yield from ("", "It cannot be approved:", *view.obstacle.split("\n"))
+    if view.family:
+        yield from ("", *layout(view.summary_table().without_empty_columns()))
+        yield from (f"{impact.index}: {impact.policy}" for impact in view.impacts if impact.days and whole)
+        yield from (f"Warning: {text}" for text in dict.fromkeys(t for impact in view.impacts for t in impact.warnings))
+        yield f"`indexledger correction show {view.id} --format csv` lists each day."
+        return
     for impact in view.impacts:
         through = f", through {impact.through}" if impact.through else ""
         if not impact.days:
