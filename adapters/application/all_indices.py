@@ -1,6 +1,6 @@
 """Closing and verifying many indices: one task for each, so that one failure stops no other."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import lru_cache, partial
 from typing import Self
 from uuid import UUID, uuid4
@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
-from indexledger.adapters.application.evidence.verify import streams_to_verify, verify_stream
+from indexledger.adapters.application.evidence.verify import indices_to_verify, streams_to_verify, verify_stream
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.workers import HERE, Failure, Workers, running
 from indexledger.domain.errors import CheckFailedError
@@ -34,10 +34,20 @@ class ClosedAll(Struct, frozen=True):
 
 
 def close_all(
-    app: App, by: Actor, options: CloseOptions, *, workers: Workers = HERE, progress: Progress = lambda *_: None
+    app: App,
+    by: Actor,
+    options: CloseOptions,
+    *,
+    only: str | Sequence[str] | None = None,
+    workers: Workers = HERE,
+    progress: Progress = lambda *_: None,
 ) -> ClosedAll:
-    """Underlying indices first."""
-    generations = app.snapshot().generations()
+    """Underlying indices first. `only` is ids, ids with commas between, or a family."""
+    snapshot = app.snapshot()
+    generations = snapshot.generations()
+    if only is not None:
+        chosen = set(snapshot.resolve(only))
+        generations = [[id for id in generation if id in chosen] for generation in generations]
     ids = [id for generation in generations for id in generation]
     results: dict[str, Closed | Failure] = {}
     with running(app, workers) as run:
@@ -52,22 +62,22 @@ def close_all(
 
 def verify(
     app: App,
-    id: str | None = None,
+    id: str | Sequence[str] | None = None,
     as_of: AsOf = None,
     *,
     workers: Workers = HERE,
     progress: Progress = lambda *_: None,
 ) -> Verification:
-    """One index, or the whole ledger."""
-    snapshot = app.snapshot(as_of, id)
-    streams = streams_to_verify(snapshot, id)
+    """One index, several, a family, or the whole ledger."""
+    ids = None if id is None else indices_to_verify(app.snapshot(), id)
+    snapshot = app.snapshot(as_of, ids[0] if ids else None)
+    streams = streams_to_verify(snapshot, ids)
     verdicts: dict[str, Verdict] = {}
     with running(app, workers) as run:
         for stream, result in run(partial(_verify, snapshot.position, uuid4()), streams):
-            is_failure = isinstance(result, Failure)
-            verdicts[stream] = (
-                Verdict(stream, "failed", 0, 0, [f"{stream}: {result.message}"], "") if is_failure else result
-            )
+            if isinstance(result, Failure):
+                result = Verdict(stream, "failed", 0, 0, [f"{stream} could not be checked. {result.message}"], "")
+            verdicts[stream] = result
             progress(len(verdicts), len(streams))
     return Verification.of([verdicts[stream] for stream in streams], snapshot.position)
 

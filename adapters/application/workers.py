@@ -55,6 +55,8 @@ class _Ledger:
 def running(app: App, workers: Workers) -> Iterator[Runner]:
     if workers.count < 1 or (workers.count > 1 and workers.scheduler):
         raise InvalidInputError("Give either a number of --workers, at least 1, or a --scheduler.")
+    if workers != HERE and not app.database.reaches_other_processes:
+        raise InvalidInputError("No other process can reach a ledger in memory. Leave out the workers or scheduler.")
     ledger = _Ledger(app.database.location, app.now() if app.clock else None)
     if workers.scheduler:
         with _cluster(ledger, workers.scheduler) as run:

@@ -14,7 +14,7 @@ from sqlalchemy.orm import sessionmaker
 from indexledger.adapters.store.database import Database
 from indexledger.adapters.store.schema import EVENTS_TABLE, Datastore, events
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.events import Body, Event, LevelsPublished, LevelsRestated, PricesRecorded
 from indexledger.domain.index.hash_chain import Link
 
 _stream, _version = events.c.originator_id, events.c.originator_version
@@ -32,6 +32,21 @@ _BY_VERSION = _links(_version > bindparam("after"), _version <= bindparam("last"
 _BY_TOPIC = _links(_of_topics, _version + 0 > bindparam("after"), _up_to)
 _BY_DATE = _links(events.c.needed_until >= bindparam("since"), _up_to)
 _LATEST = _links(events.c.topic == bindparam("topic"), _version <= bindparam("last")).order_by(_version.desc()).limit(1)
+_IN_WINDOW = _links(
+    events.c.needed_until >= bindparam("since"),
+    _up_to,
+    events.c.topic.not_in([LevelsPublished.TOPIC, LevelsRestated.TOPIC]),
+    (events.c.topic != PricesRecorded.TOPIC) | (events.c.needed_until <= bindparam("until")),
+)
+# The same trick keeps the planner off the index by topic.
+_DATED = _links(
+    events.c.topic + "" == bindparam("topic"),
+    events.c.needed_until.between(bindparam("since"), bindparam("until")),
+    _up_to,
+)
+_FIRST_DATED = _DATED.order_by(events.c.needed_until).limit(1)
+_NUMBERED = _links(_version.in_(bindparam("versions", expanding=True)))
+_VERSIONS_AT_ONCE = 900
 _ANY_VERSION = 2**62
 
 
@@ -118,6 +133,21 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
 
     def links_needed_from(self, stream: str, since: dt.date, *, last: int) -> list[Link]:
         return sorted(self._fetch(_BY_DATE, stream=stream, since=hash_chain.lookup_key(since), last=last))
+
+    def links_of_facts(self, stream: str, since: dt.date, until: dt.date, *, last: int) -> list[Link]:
+        """Those that a calculation from `since` reads, without the prices after `until`."""
+        return sorted(self._fetch(_IN_WINDOW, stream=stream, since=str(since), until=str(until), last=last))
+
+    def links_dated(
+        self, stream: str, topic: str, since: dt.date, until: dt.date, *, last: int, first_only: bool = False
+    ) -> list[Link]:
+        """Those of one topic whose lookup date is from `since` to `until`."""
+        query = _FIRST_DATED if first_only else _DATED
+        return sorted(self._fetch(query, stream=stream, topic=topic, since=str(since), until=str(until), last=last))
+
+    def links_numbered(self, stream: str, versions: Sequence[int]) -> list[Link]:
+        parts = (versions[start : start + _VERSIONS_AT_ONCE] for start in range(0, len(versions), _VERSIONS_AT_ONCE))
+        return sorted(link for part in parts for link in self._fetch(_NUMBERED, stream=stream, versions=part))
 
     def latest_link(self, stream: str, topic: str, *, last: int) -> list[Link]:
         return self._fetch(_LATEST, stream=stream, topic=topic, last=last)

@@ -19,7 +19,7 @@ class Note(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
 
 
 class Breach(Struct, frozen=True, forbid_unknown_fields=True):
-    """A suspect move. The calculation goes on, but the close stops unless someone accepts the value."""
+    """A suspect input. The calculation goes on, but the close stops unless someone accepts it."""
 
     date: dt.date
     subject: str

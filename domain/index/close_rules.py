@@ -12,6 +12,11 @@ from indexledger.domain.index.aggregate import Index
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
 
+_MEND_OR_ACCEPT = (
+    "Replace or withdraw what is wrong, import what is missing, such as a corporate action, "
+    "or give --accept with the reason why what is listed stands."
+)
+
 Calculate = Callable[[dt.date], Calculation]
 """Calculates the days after the last published one, up to a date."""
 
@@ -48,15 +53,12 @@ def plan_close(
     return ClosePlan(calculation, waiting)
 
 
-def require_accepted(index: Index, breaches: Sequence[Breach], reason: str | None) -> None:
-    if breaches and reason is None:
-        values = "the value" if len(breaches) == 1 else f"these {len(breaches)} values"
-        raise StoppedError(
-            f"The close of {index.id} stops at {breaches[0].date}, and nothing is published. Replace {values}, "
-            "import a missing corporate action, or give --accept with the reason why what is listed stands.",
-            [f"{breach.date}: {breach.text}" for breach in breaches],
-            day=breaches[0].date,
-        )
+def stopped_at(id: str, breaches: Sequence[Breach], advice: str = _MEND_OR_ACCEPT) -> StoppedError:
+    return StoppedError(
+        f"The close of {id} stops at {breaches[0].date}, and nothing is published. {advice}",
+        [f"{breach.date}: {breach.text}" for breach in breaches],
+        day=breaches[0].date,
+    )
 
 
 def underlying_limit(index: Index, source: Index, source_market: Market, through: dt.date | None) -> dt.date:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from msgspec import Struct
 
-from indexledger.domain.engine.calculate import Calculation, calculate
+from indexledger.domain.engine.calculate import Calculation, Checkpoint, calculate
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.index.aggregate import Index, Level
 from indexledger.domain.index.correction_policy import basis_points, largest_bp, shown_bp
@@ -41,21 +41,21 @@ class Impact(Struct, frozen=True):
 
 
 class Baseline:
-    """The published days, recalculated from the facts in force, for trying changes against."""
+    """The published days after `resume`, recalculated from the facts in force, for trying changes against."""
 
-    def __init__(self, index: Index, market: Market) -> None:
-        self._index = index
+    def __init__(self, index: Index, market: Market, resume: Checkpoint | None = None) -> None:
+        self._index, self._resume = index, resume
         self.market = market
 
     @cached_property
     def _before(self) -> Calculation:
-        return recalculate(self._index, self.market)
+        return recalculate(self._index, self.market, self._resume)
 
     def change_under(self, market: Market) -> str | None:
         """The first published day, level or holding that `market` would change, in words."""
         before = self._before
         try:
-            after = recalculate(self._index, market)
+            after = recalculate(self._index, market, self._resume)
         except StoppedError as error:
             return f"would stop the calculation: {' '.join(error.problems) or error.message}"
         for day in sorted(before.levels.keys() | after.levels.keys()):
@@ -67,8 +67,8 @@ class Baseline:
         return f"would change the holdings of {min(day for day, _ in moved)}" if moved else None
 
 
-def recalculate(index: Index, market: Market) -> Calculation:
-    return calculate(index.versions, market, index.last_published) if index.last_published else Calculation()
+def recalculate(index: Index, market: Market, resume: Checkpoint | None = None) -> Calculation:
+    return calculate(index.versions, market, index.last_published, resume) if index.last_published else Calculation()
 
 
 def day_impacts(

@@ -1,6 +1,7 @@
 """The official record: every revision of every day's level."""
 
 import datetime as dt
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple, cast
@@ -27,7 +28,9 @@ class Revision(NamedTuple):
 
 
 class Publications:
-    def __init__(self, events: Iterable[Event[Body]] = ()) -> None:
+    def __init__(self, events: Iterable[Event[Body]] = (), only: dt.date | None = None) -> None:
+        """With `only`, the revisions of every other day are left out."""
+        self._only = only
         self.revisions: dict[dt.date, list[Revision]] = {}
         self.events: list[Publication] = []
         for event in events:
@@ -38,7 +41,10 @@ class Publications:
         if isinstance(body, LevelsPublished | LevelsRestated):
             publication = cast(Publication, event)
             self.events.append(publication)
-            for day, level, unrounded in zip(body.dates, body.levels, body.unrounded, strict=True):
+            rows = slice(None)
+            if self._only is not None:
+                rows = slice(bisect_left(body.dates, self._only), bisect_right(body.dates, self._only))
+            for day, level, unrounded in zip(body.dates[rows], body.levels[rows], body.unrounded[rows], strict=True):
                 revisions = self.revisions.setdefault(day, [])
                 revisions.append(Revision(day, len(revisions) + 1, level, unrounded, publication))
 

@@ -1,6 +1,7 @@
 """Seeded, generated markets, and ledgers of them."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 import exchange_calendars
@@ -8,6 +9,16 @@ import numpy as np
 import pandas as pd
 
 from indexledger import Index, Ledger
+
+_QUARTER = 63
+# A currency, its country, the withholding tax there in percent, and its first rate for one euro.
+_HOMES = [
+    ("EUR", "DE", 26.375, 1),
+    ("USD", "US", 30, 1.2),
+    ("GBP", "GB", 0, 0.8),
+    ("JPY", "JP", 15.315, 130),
+    ("CHF", "CH", 35, 1.1),
+]
 
 
 def closes(instruments: int, days: int) -> pd.DataFrame:
@@ -28,11 +39,13 @@ def rebalance_days(prices: pd.DataFrame) -> pd.DatetimeIndex:
     return days[:1].union(days[~days.to_period("M").duplicated()][1::3])
 
 
-def equal_weights(ledger: Ledger, prices: pd.DataFrame, id: str = "GEN", names: Sequence[str] = ()) -> Index:
+def equal_weights(
+    ledger: Ledger, prices: pd.DataFrame, id: str = "GEN", names: Sequence[str] = (), return_type: str = "price"
+) -> Index:
     """An index that is weighted equally each quarter. It has its members, and no prices yet."""
     index = ledger.create(
         template="equity-weights",
-        settings={"intraday.opens": "09:00:00", "intraday.closes": "22:30:00"},
+        settings={"intraday.opens": "09:00:00", "intraday.closes": "22:30:00", "method.return_type": return_type},
         id=id,
         start_date=prices.index[0].date(),
         calendar=["XNYS"],
@@ -49,6 +62,57 @@ def closed_ledger(path: Path, prices: pd.DataFrame, days: int | None = None) -> 
         index.record("prices", prices.iloc[:days])
         index.close()
     return path
+
+
+@dataclass(frozen=True)
+class Realistic:
+    """Shares in five currencies, each of which pays a dividend every quarter, taxed by its country."""
+
+    prices: pd.DataFrame
+    instruments: pd.DataFrame
+    fx: pd.DataFrame
+    actions: pd.DataFrame
+    tax: pd.DataFrame
+    total_return: pd.DataFrame
+    """In euros, with net dividends reinvested in the payer: what a peer that knows neither has to be given."""
+
+
+def realistic(shares: int = 500, days: int = 5_000) -> Realistic:
+    chance, walks = np.random.default_rng(5), closes(shares, days)
+    names, sessions = walks.columns, walks.index
+    pays = (np.arange(days)[:, None] + chance.integers(0, _QUARTER, shares)) % _QUARTER == 0
+    pays[0] = False
+    yields = pays * chance.uniform(0.002, 0.008, (days, shares))
+    prices = (walks * (1 - yields).cumprod(axis=0)).round(4)
+    before = prices.shift().to_numpy()
+    amounts = (before * yields).round(4)
+    homes = pd.DataFrame(_HOMES, columns=["currency", "country", "rate", "spot"])
+    own = homes.iloc[np.arange(shares) % len(homes)]
+    moves = np.exp(chance.normal(0, 0.004, (days, len(homes))).cumsum(axis=0))
+    spots = pd.DataFrame(homes["spot"].to_numpy() * moves, sessions, homes["currency"]).round(5).assign(EUR=1.0)
+    bought = np.where(pays, before / (before - amounts * (1 - own["rate"].to_numpy() / 100)), 1).cumprod(axis=0)
+    rows, columns = pays.nonzero()
+    dividends = {"ex_date": sessions[rows], "instrument": names[columns], "amount": amounts[rows, columns]}
+    fixings = spots.drop(columns="EUR").add_prefix("EUR").reset_index().melt("date", None, "pair", "spot")
+    return Realistic(
+        prices,
+        own[["currency", "country"]].assign(instrument=names.to_numpy()),
+        fixings,
+        pd.DataFrame(dividends).assign(type="dividend"),
+        homes[["country", "rate"]].assign(date=sessions[0]),
+        prices * bought / spots[own["currency"]].to_numpy(),
+    )
+
+
+def realistic_ledger(location: Path | str, market: Realistic, days: int | None = None) -> Path | str:
+    """A net return index GEN, weighted equally each quarter. The first `days` are closed at once."""
+    with Ledger.open(location, create=True) as ledger:
+        index = equal_weights(ledger, market.prices, return_type="net")
+        for kind in ("instruments", "tax", "fx", "actions"):
+            index.record(kind, getattr(market, kind))
+        index.record("prices", market.prices.iloc[:days])
+        index.close()
+    return location
 
 
 def bond_terms(names: Sequence[str]) -> pd.DataFrame:

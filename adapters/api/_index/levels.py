@@ -59,10 +59,17 @@ class Levels(Handle):
         )
 
     def explain(
-        self, date: Day, *, view: str = "published", revision: int | None = None, as_of: AsOf = None
+        self,
+        date: Day,
+        *,
+        view: str = "published",
+        revision: int | None = None,
+        as_of: AsOf = None,
+        from_start: bool = False,
     ) -> Explanation:
-        """One day's level, with its arithmetic and where each input came from."""
-        return index_details.explain(self._app.snapshot(as_of, self.id), self.id, parse_date(date), view, revision)
+        """One day's level, with its arithmetic and where each input came from. `from_start` uses no checkpoint."""
+        snapshot = self._app.snapshot(as_of, self.id)
+        return index_details.explain(snapshot, self.id, parse_date(date), view, revision, from_start=from_start)
 
     def schedule(self, first: Day | None = None, last: Day | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """Selection and adjustment days, by default from the start to a year after the last close."""

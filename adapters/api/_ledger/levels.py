@@ -1,5 +1,7 @@
 """The levels of many indices."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from indexledger._conversions import Day, frame, optional_date
@@ -19,15 +21,21 @@ class Levels(Handle):
         self,
         through: Day | None = None,
         *,
+        only: str | Sequence[str] | None = None,
         accept: str | None = None,
         dry_run: bool = False,
         workers: int = 1,
         scheduler: str | None = None,
         check: bool = True,
     ) -> ClosedAll:
-        """One failure stops no other index. It raises once all have been tried, unless `check` is false."""
+        """One failure stops no other index. It raises once all have been tried, unless `check` is false.
+
+        `only` is ids, ids with commas between, or a family.
+        """
         options = CloseOptions(optional_date(through), accept, dry_run)
-        done = all_indices.close_all(self._app, declared(self._by), options, workers=Workers(workers, scheduler))
+        done = all_indices.close_all(
+            self._app, declared(self._by), options, only=only, workers=Workers(workers, scheduler)
+        )
         return done.checked() if check else done
 
     def publications(self, since: int = 0, *, as_of: AsOf = None, exact: bool = False) -> pd.DataFrame:

@@ -1,21 +1,24 @@
 """Publishing an index's next levels."""
 
 import datetime as dt
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from msgspec import Struct
 
 from indexledger.adapters.application.application import App
-from indexledger.adapters.application.checkpoints import Resumed, SavedState, resume
+from indexledger.adapters.application.checkpoints import Resumed, resume, save_rungs
 from indexledger.adapters.application.commands.copy_underlying import record_copies, source_of
 from indexledger.adapters.application.commands.create_index import extend_calendars
+from indexledger.adapters.application.commands.propose import Draft, propose_acceptance
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.engine.calculate import Calculation
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.index.aggregate import Index
-from indexledger.domain.index.close_rules import ClosePlan, plan_close, require_accepted, underlying_limit
+from indexledger.domain.index.close_rules import ClosePlan, plan_close, stopped_at, underlying_limit
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.people import Actor, checked_text
 from indexledger.domain.tables import Table
@@ -26,8 +29,10 @@ from indexledger.projections.history.underlying_source import SourceIndex
 class CloseOptions:
     through: dt.date | None = None
     accept: str | None = None
-    """Why the suspect moves that would stop this close are right."""
+    """Why the suspect values that would stop this close are right."""
     dry_run: bool = False
+    seen: Collection[tuple[str, Breach]] | None = None
+    """If given, `accept` covers only these findings, each with its index. Any other still stops the close."""
 
 
 class Closed(Struct, frozen=True):
@@ -49,16 +54,16 @@ class Closing:
         self.command, self.index = command, index
         self.source: SourceIndex | None = source_of(command, index, index.last_published or dt.date.min)
         self.first = index.last_published + ONE_DAY if index.last_published else index.definition.start_date
-        self.resumed: Resumed = resume(command, index)
+        self.resumed: Resumed = resume(command, index, to_save=True)
         if self.source is not None:
             market = self.resumed.market.with_facts(self.source.levels(self.first, dt.date.max))
             self.resumed = replace(self.resumed, market=market)
 
     def calculate(self, through: dt.date) -> Calculation:
         if self.source is None:
-            return self.resumed.calculate(through)
+            return self.resumed.calculate(through, to_save=True)
         self.source.weights_given.clear()
-        return self.resumed.calculate(through, self.source.weights)
+        return self.resumed.calculate(through, self.source.weights, to_save=True)
 
     def plan(self, through: dt.date | None) -> ClosePlan:
         today = self.command.today(self.index)
@@ -79,10 +84,17 @@ class Closing:
             record_copies(command, index, self.source, weights)
             market = market.with_facts(weights)
         for breach in calculation.breaches:
-            index.accept_move(command.by, breach, accept)
-        index.publish(command.by, calculation.levels, calculation.notes, SOFTWARE)
-        if calculation.checkpoint is not None:
-            command.states[index.id] = SavedState.of(index, market, calculation.checkpoint)
+            if agreed := index.acceptance_of(breach):
+                index.accept_move(command.by, breach, agreed.proposed.data.reason, agreed.id)
+            else:
+                index.accept_move(command.by, breach, accept)
+        publish = partial(index.publish, command.by, calculation.levels, calculation.notes, SOFTWARE)
+        save_rungs(command, self.resumed, market, calculation, publish)
+
+
+class _NeedsSecondPersonError(Exception):
+    def __init__(self, breaches: Sequence[Breach]) -> None:
+        self.breaches = breaches
 
 
 def close_index(app: App, by: Actor, id: str, options: CloseOptions) -> Closed:
@@ -95,16 +107,36 @@ def close_index(app: App, by: Actor, id: str, options: CloseOptions) -> Closed:
             plan = closing.plan(options.through)
         except StoppedError as error:
             raise _explained(closing, error) from None
-        require_accepted(closing.index, plan.calculation.breaches, options.accept)
+        _require_accepted(closing, plan.calculation.breaches, options)
         if plan.calculation.levels:
             closing.publish(plan.calculation, options.accept)
         return closing.index, plan
 
-    (index, plan), position = app.execute(by, decide, dry_run=options.dry_run)
+    try:
+        (index, plan), position = app.execute(by, decide, dry_run=options.dry_run)
+    except _NeedsSecondPersonError as needed:
+        proposal = propose_acceptance(app, by, id, needed.breaches, Draft(checked_text(options.accept))).id
+        advice = (
+            f"Your reason is recorded as {proposal}, and waits for a second person "
+            f"(governance.second_person_accepts). After `indexledger correction approve {proposal}`, close again."
+        )
+        raise stopped_at(id, needed.breaches, advice) from None
     rows = [(day, level, unrounded) for day, (level, unrounded) in index.rounded(plan.calculation.levels).items()]
     levels = Table(("date", "level", "unrounded"), rows)
     done = plan.calculation
     return Closed(id, levels, done.notes, done.breaches, plan.waiting, index.last_published, position)
+
+
+def _require_accepted(closing: Closing, breaches: Sequence[Breach], options: CloseOptions) -> None:
+    index = closing.index
+    if not (found := [breach for breach in breaches if index.acceptance_of(breach) is None]):
+        return
+    if options.accept is None:
+        raise stopped_at(index.id, found)
+    if options.seen is not None and (new := [breach for breach in found if (index.id, breach) not in options.seen]):
+        raise stopped_at(index.id, new, "Your reason was given before what is listed was found. Look at it too.")
+    if index.governance_on(closing.command.today(index)).second_person_accepts and not options.dry_run:
+        raise _NeedsSecondPersonError(found)
 
 
 def _explained(closing: Closing, error: StoppedError) -> StoppedError:

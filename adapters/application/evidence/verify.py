@@ -1,7 +1,7 @@
 """Verifying a ledger's streams. Nothing here trusts saved state."""
 
 import gc
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
@@ -16,16 +16,26 @@ from indexledger.domain.index.intraday_session import index_of
 from indexledger.projections.verification.verdicts import Verdict, verdict_on
 
 
-def streams_to_verify(snapshot: Snapshot, id: str | None) -> list[str]:
+def indices_to_verify(snapshot: Snapshot, ids: str | Sequence[str]) -> list[str]:
+    """The name of a stream stands for itself, even if its events are too damaged to say that it is an index."""
+    names = [name.strip() for word in ([ids] if isinstance(ids, str) else ids) for name in word.split(",")]
+    found: list[str] = []
+    for name in names or [""]:
+        is_stream = snapshot.head(name) is not None or name in snapshot.recorder.streams()
+        found += [name] if is_stream else snapshot.resolve(name)
+    return found
+
+
+def streams_to_verify(snapshot: Snapshot, ids: Collection[str] | None) -> list[str]:
     """Those in the events as well as those in the commit log, so that neither can hide one."""
     with snapshot.database.reading() as connection:
         logged = commit_log.streams(connection, position=snapshot.position)
-        stored = snapshot.recorder.streams() if id is None or id not in logged else []
+        stored = snapshot.recorder.streams() if ids is None or not set(ids).issubset(logged) else []
         unlogged = set(stored) - set(commit_log.streams(connection)) if stored else set()
     streams = sorted({*logged, *unlogged})
-    if id is not None and id not in streams:
-        raise snapshot.unknown_index(id)
-    return [stream for stream in streams if id in (None, index_of(stream))]
+    if absent := [id for id in ids or () if id not in streams]:
+        raise snapshot.unknown_index(absent[0])
+    return [stream for stream in streams if ids is None or index_of(stream) in ids]
 
 
 @contextmanager

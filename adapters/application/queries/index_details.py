@@ -7,19 +7,20 @@ import msgspec
 from msgspec import Struct
 
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries.levels import checked_view
+from indexledger.adapters.application.queries.resumed import replayed_day
 from indexledger.domain.engine import calculate
-from indexledger.domain.errors import InvalidInputError, NotFoundError
-from indexledger.domain.facts.kinds import Price, fact_type
+from indexledger.domain.errors import InvalidInputError, NotFoundError, StoppedError
+from indexledger.domain.facts.kinds import Members, Price, fact_type
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.definition import DefinitionVersion
 from indexledger.domain.index.events import Body, Event, PricesRecorded, proposal_behind
+from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.tables import Table
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports import explanation
 from indexledger.projections.reports.comparisons import level_changes
 from indexledger.projections.reports.event_log import LogFilter, log_table
-from indexledger.projections.reports.explanation import DayReplay, Explanation
+from indexledger.projections.reports.explanation import Explanation
 from indexledger.projections.reports.tables import facts_table, holdings_table
 
 _SCHEDULE_AHEAD = dt.timedelta(days=366)
@@ -53,27 +54,48 @@ def inputs(
 
 
 def holdings(snapshot: Snapshot, id: str, day: dt.date, view: str = "published", *, coming: bool = False) -> Table:
-    details = _day(snapshot, id, day, view).details()
+    details = replayed_day(snapshot, id, day, view)[0].details()
     if not coming:
         return holdings_table(details.holdings())
-    if (rebalance := details.coming()) is None:
-        raise NotFoundError(f"On {day}, {id} has no rebalance to come.")
+    try:
+        rebalance = details.coming()
+    except StoppedError as error:
+        message = f"On {day}, {id} lacks what its coming rebalance needs."
+        raise StoppedError(message, error.problems or [error.message], day=error.day) from None
+    if rebalance is None:
+        raise NotFoundError(_why_nothing_comes(snapshot, id, day, view))
     title = f"Pro forma, for the adjustment of {rebalance.adjustment_day} (selection day {rebalance.selection_day})"
     return holdings_table(rebalance.holdings, title)
 
 
+def _why_nothing_comes(snapshot: Snapshot, id: str, day: dt.date, view: str) -> str:
+    index = snapshot.index(id)
+    if Members.kind not in calculate.method_of(index.version_on(day).definition)[0].inputs:
+        return f"On {day}, {id} has no rebalance to come: its method schedules none."
+    lacks = f"{id} rebalances on the date of each members list, and none dated after {day}"
+    if view == "published" and schedule(snapshot, id, day + ONE_DAY).rows:
+        return f"{lacks} had arrived when that day was published. One has since: give --view recalculated."
+    return f"{lacks} is on record. Import the next one as members."
+
+
 def analytics(snapshot: Snapshot, id: str, day: dt.date, view: str = "published") -> Table:
-    if (table := _day(snapshot, id, day, view).details().analytics()) is None:
+    if (table := replayed_day(snapshot, id, day, view)[0].details().analytics()) is None:
         raise NotFoundError(f"The method of {id} has no analytics.")
     return table
 
 
 def explain(
-    snapshot: Snapshot, id: str, day: dt.date, view: str = "published", revision: int | None = None
+    snapshot: Snapshot,
+    id: str,
+    day: dt.date,
+    view: str = "published",
+    revision: int | None = None,
+    *,
+    from_start: bool = False,
 ) -> Explanation:
     if revision is not None and view != "published":
         raise InvalidInputError("A revision belongs to the published view. Give one of --revision and --view.")
-    return explanation.explain(_day(snapshot, id, day, view, revision))
+    return explanation.explain(*replayed_day(snapshot, id, day, view, revision, from_start=from_start))
 
 
 def schedule(snapshot: Snapshot, id: str, first: dt.date | None = None, last: dt.date | None = None) -> Table:
@@ -139,8 +161,3 @@ def diff(earlier: Snapshot, later: Snapshot, id: str) -> Difference:
         level_changes(events, earlier.position),
         Table(table.columns, table.rows, "Events"),
     )
-
-
-def _day(snapshot: Snapshot, id: str, day: dt.date, view: str, revision: int | None = None) -> DayReplay:
-    snapshot.index(id)
-    return DayReplay(snapshot.events(id), day, checked_view(view), revision)

@@ -32,28 +32,30 @@ def close(
     """Publish every calculation day after the last published one.
 
     Args:
+        id: An index, several with commas between, or a family.
         every: Close every index, underlying ones first. One failure stops no other.
         through: Publish up to this day, with fallbacks for what is missing. By default, as far as all inputs go.
-        accept: Why the suspect price moves that stop the close are right.
+        accept: Why the suspect values that stop the close are right.
         dry_run: Show what would be published, and record nothing.
     """
     if (id is None) != every:
-        raise UsageError("Name one index, or give --all.")
+        raise UsageError("Name an index, several with commas between, or a family; or give --all.")
     options = commands.close_index.CloseOptions(through, accept, dry_run)
     with common.open() as app, progress("Closing") as advance:
-        if id is not None:
+        is_one = id is not None and app.snapshot().head(id) is not None
+        if id is not None and is_one:
             one = commands.close_index.close_index(app, common.actor, id, options)
             done = application.all_indices.ClosedAll([one], [], one.position)
         else:
             done = application.all_indices.close_all(
-                app, common.actor, options, workers=workers.chosen, progress=advance
+                app, common.actor, options, only=id, workers=workers.chosen, progress=advance
             )
     notice(*(f"{closed.index}: {line}" for closed in done.closed for line in _remarks(closed)))
     lines = [_summary(closed, dry_run) for closed in done.closed]
-    if dry_run and id is not None and done.closed[0].levels.rows:
+    if dry_run and is_one and done.closed[0].levels.rows:
         lines[:0] = layout(done.closed[0].levels)
     ending = "Dry run: nothing was recorded." if dry_run else f"The ledger is at position {done.position}."
-    show_done(common, {**asdict(done if every else done.closed[0]), "dry_run": dry_run}, *lines, ending)
+    show_done(common, {**asdict(done.closed[0] if is_one else done), "dry_run": dry_run}, *lines, ending)
     for failure in done.failed:
         notice(f"Error: {failure.index}: {failure.message}", *(f"  {problem}" for problem in failure.problems))
     if done.failed:

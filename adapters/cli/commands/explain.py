@@ -19,7 +19,14 @@ _ORIGIN = ("event", "file", "recorded_at", "by", "source", "correction", "sha256
 
 
 def explain(
-    id: Id, date: Date, /, *, view: View = "published", revision: int | None = None, common: Read = READ
+    id: Id,
+    date: Date,
+    /,
+    *,
+    view: View = "published",
+    revision: int | None = None,
+    from_start: bool = False,
+    common: Read = READ,
 ) -> None:
     """One day's level, with its arithmetic and where each input came from.
 
@@ -27,9 +34,10 @@ def explain(
         date: The day.
         view: From the facts that published the day, which is the default, or from those now in force.
         revision: An earlier revision of the day's level.
+        from_start: Replay every day from the start date, instead of starting from the nearest checkpoint.
     """
     with common.snapshot(id) as snapshot:
-        day = queries.index_details.explain(snapshot, id, date, view, revision)
+        day = queries.index_details.explain(snapshot, id, date, view, revision, from_start=from_start)
     if common.format == "json":
         say_json({"position": snapshot.position, **asdict(day)})
     elif common.format == "csv":
@@ -37,6 +45,10 @@ def explain(
     else:
         say(*_page(day))
         notice(f"As of position {snapshot.position}.")
+    if day.checkpoint is None:
+        notice("Replayed from the start date, with no checkpoint.")
+    else:
+        notice(f"Replayed from the checkpoint of {day.checkpoint}. --from-start replays every day.")
 
 
 def _page(day: "Explanation") -> Iterator[str]:

@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from typing import Annotated
 
-from msgspec import Meta
+from msgspec import Meta, field
 
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.index.events.base import STANDING, Body
@@ -28,6 +28,8 @@ class MoveAccepted(Body, frozen=True):
     TOPIC = "move-accepted.v1"
     move: Breach
     reason: str
+    proposal: str | None = None
+    """The one in which a second person agreed, if the index asks for one."""
 
 
 class LevelsPublished(Body, frozen=True):
@@ -37,6 +39,8 @@ class LevelsPublished(Body, frozen=True):
     unrounded: list[float]
     software: str
     notes: tuple[Note, ...] = ()
+    checkpoints: dict[dt.date, str] = field(default_factory=dict)
+    """By day, the SHA-256 of each checkpoint that the close saved."""
 
     @property
     def needed_until(self) -> dt.date:
@@ -60,9 +64,22 @@ class LevelsRestated(Body, frozen=True):
         return self.dates[-1]
 
 
+class CheckpointsSaved(Body, frozen=True):
+    """By day, the SHA-256 of each checkpoint that was made again after an approved change."""
+
+    TOPIC = "checkpoints-saved.v1"
+    checkpoints: dict[dt.date, str]
+
+
+def checkpoints_of(body: Body) -> dict[dt.date, str]:
+    """Those that the event vouches for. Each follows from the stream up to this event."""
+    return body.checkpoints if isinstance(body, LevelsPublished | CheckpointsSaved) else {}
+
+
 BODIES: tuple[type[Body], ...] = (
     CalendarRecorded,
     MoveAccepted,
     LevelsPublished,
     LevelsRestated,
+    CheckpointsSaved,
 )

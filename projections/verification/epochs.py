@@ -1,0 +1,60 @@
+"""Cutting a stream into the parts that one calculation can verify."""
+
+import datetime as dt
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import cast
+
+from indexledger.domain.index import events as e
+from indexledger.domain.index.events import NEVER, Body, Event
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.projections.history.affected_days import first_day_affected
+from indexledger.projections.history.publications import Publication
+
+
+@dataclass
+class Epoch:
+    """Events that reach back to published days, then publications, with nothing after them that reaches back.
+
+    So the facts at its end give each of its levels exactly as the facts at that level's publication did.
+    """
+
+    closed_before: dt.date
+    """The last day that was published before it."""
+    version: int = 0
+    """Its last event."""
+    publications: list[Publication] = field(default_factory=list)
+    reaches: dt.date = NEVER
+    """The first published day that its events can affect."""
+    late: Event[Body] | None = None
+    """The first of those events, if they came with no approval and so may change no level."""
+
+    @property
+    def keeps(self) -> dt.date:
+        """A day before those that it affects, at which an earlier calculation should leave a checkpoint for it."""
+        return max(self.reaches.replace(day=1), dt.date.min + ONE_DAY) - ONE_DAY
+
+
+def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> Iterator[Epoch]:
+    """An event whose version is `marked` counts as a publication of nothing: its epoch ends where its facts do."""
+    approvals = {event.position for event in events if type(event.data) is e.ChangeApproved}
+    closed = dt.date.min
+    epoch, is_due = Epoch(closed), False
+    for event in events:
+        body = event.data
+        if type(body) is e.LevelsPublished or type(body) is e.LevelsRestated:
+            epoch.publications.append(cast(Publication, event))
+            closed, is_due = body.dates[-1] if type(body) is e.LevelsPublished else closed, True
+        elif event.version in marked:
+            is_due = True
+        elif (day := first_day_affected(body)) <= closed and closed > dt.date.min:
+            is_late = event.position not in approvals
+            if is_due or is_late != (epoch.late is not None):
+                if is_due or epoch.reaches != NEVER:
+                    epoch.version = event.version - 1
+                    yield epoch
+                epoch, is_due = Epoch(closed, late=event if is_late else None), False
+            epoch.reaches = min(epoch.reaches, day)
+    if is_due or epoch.late is not None:
+        epoch.version = len(events)
+        yield epoch
