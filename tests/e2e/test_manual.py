@@ -12,7 +12,7 @@ from indexledger.domain.index.hash_chain import TOPICS
 from tests.support.ledgers import command_line, raw_sql
 from tests.support.manual import EXAMPLE, PAGES, ROOT, run, shows
 
-ON_THE_DEMO = ("README", "audit", "corrections", "format", "intraday", "tamper-evidence")
+ON_THE_DEMO = "<!-- The examples run on the demo. -->"
 
 
 @pytest.fixture(scope="session")
@@ -24,7 +24,7 @@ def demo(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if EXAMPLE.search(page.read_text())], ids=lambda p: p.stem)
 def test_examples_print_what_the_page_says(page, tmp_path, request):
-    if page.stem in ON_THE_DEMO:
+    if ON_THE_DEMO in page.read_text():
         shutil.copy(request.getfixturevalue("demo")[0], tmp_path)
     for language, code, expected in EXAMPLE.findall(page.read_text()):
         assert shows(output := run(language, code, tmp_path), expected), output

@@ -12,7 +12,7 @@ from tests.support.markets import SHARED, needs_shared
 pytestmark = needs_shared
 
 
-@pytest.mark.parametrize("case", sorted(file.parent for file in SHARED.glob("cases/*/case.toml")), ids=lambda c: c.name)
+@pytest.mark.parametrize("case", sorted(file.parent for file in SHARED.glob("cases/**/case.toml")), ids=lambda c: c.name)
 def test_reference_case_is_met(case):
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     command = [sys.executable, SHARED / "tools" / "run-case", case]
