@@ -16,7 +16,7 @@ from sqlalchemy import Connection
 from indexledger.adapters.application import understanding
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.unit_of_work import Command
-from indexledger.adapters.store import checkpoints, commit_log, documents, schema
+from indexledger.adapters.store import commit_log, documents, schema
 from indexledger.adapters.store.database import open_database
 from indexledger.adapters.store.recorder import ChainMapper, ChainRecorder
 from indexledger.adapters.store.repository import Aggregates
@@ -135,7 +135,7 @@ class App(Application[str]):
                 finally:
                     # Also after a refusal, which could be the effect of something that was passed over.
                     unmarked = understanding.read_through(command.snapshot, command.streams.values())
-                if dry_run or not (command.changed or command.states):
+                if dry_run or not (command.changed or command.table_writes):
                     return result, command.position
                 with self.database.writing() if held is None else nullcontext(held) as connection:
                     if self._is_current(connection, command):
@@ -167,8 +167,6 @@ class App(Application[str]):
             write(connection)
         for digest in command.erasures:
             documents.erase(connection, digest)
-        for id, state in command.states.items():
-            checkpoints.put(connection, id, state.encode(command.streams[id]))
         return position
 
     def _raise_format(self, connection: Connection, changed: list[Stream]) -> None:

@@ -13,6 +13,7 @@ from indexledger.domain.index.intraday_session import is_side_stream
 from indexledger.projections.history.intraday import verify_intraday
 from indexledger.projections.verification.chain import check_chain, check_commits, name_of
 from indexledger.projections.verification.levels import Streams, verify_index
+from indexledger.projections.verification.saved_rungs import NO_RUNGS, SavedRungs
 
 _MOST_PROBLEMS = 50
 
@@ -60,7 +61,12 @@ class Verification(Struct, frozen=True):
 
 
 def verdict_on(
-    stream: str, links: Sequence[Link], commits: Sequence[Commit] | None, streams: Streams, intact: IntactDocuments
+    stream: str,
+    links: Sequence[Link],
+    commits: Sequence[Commit] | None,
+    streams: Streams,
+    intact: IntactDocuments,
+    saved: SavedRungs = NO_RUNGS,
 ) -> Verdict:
     """A package has no commit log, and passes None."""
     head, levels = links[-1].hash if links else "", 0
@@ -71,7 +77,9 @@ def verdict_on(
             kept = kept_documents(events)
             found = intact(kept)
             if events and stream != ACCESS_STREAM:
-                levels, faults = (verify_intraday if is_side_stream(stream) else verify_index)(events, streams)
+                levels, faults = (
+                    verify_intraday(events, streams) if is_side_stream(stream) else verify_index(events, streams, saved)
+                )
                 problems += faults
             problems += _lost(stream, kept, found())
     except UnsupportedError as error:

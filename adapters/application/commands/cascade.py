@@ -2,23 +2,27 @@
 
 import datetime as dt
 from collections.abc import Callable
+from functools import partial
 from hashlib import sha256
 
 import msgspec
 from msgspec.structs import replace
 
+from indexledger.adapters.application.checkpoints import Recalculation
 from indexledger.adapters.application.commands.copy_underlying import renew_copies
 from indexledger.adapters.application.commands.create_index import extend_calendars, require_suitable_underlying
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.errors import NotFoundError, StoppedError
 from indexledger.domain.facts.encoding import decode_facts
+from indexledger.domain.facts.kinds import day_of
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index, Proposal
+from indexledger.domain.index.aggregate.state import rounded
 from indexledger.domain.index.correction_policy import recommend
 from indexledger.domain.index.proposal_rules import lead_of
 from indexledger.domain.market.calendar_coverage import require_open_start
-from indexledger.projections.changes.impact import Impact, absorbed, day_impacts, recalculate, same_level
+from indexledger.projections.changes.impact import Impact, absorbed, day_impacts, same_level
 from indexledger.projections.changes.staleness import require_unchanged
 
 Choose = Callable[[str, e.Outcome], e.Outcome]
@@ -97,21 +101,22 @@ def _change_index(
     """The changed facts, then the approval, then any new revisions. None if the change did not reach the index."""
     lead, by, id = proposal.proposed.data, command.by, proposal.id
     own = index.proposals[id].proposed.data if id in index.proposals else None
-    policy, book, version = index.definition.corrections, command.book(index), index.version
-    before = recalculate(index, book.market())
-    old = index.rounded(before.levels)
+    policy, version, change = index.definition.corrections, index.version, Recalculation(command, index)
+    old_rounding = partial(rounded, list(index.versions))
+    facts = [fact for part in own.facts for fact in decode_facts(part.kind, part.facts)] if own else []
     if own is not None:
-        require_unchanged(index, book, own)
+        named = [*(fact.day for fact in facts), *(day_of(key) for part in own.facts for key in part.withdraws)]
+        require_unchanged(index, command.book(index, min(named, default=dt.date.max)), own)
         index.carry_out(by, id, SOFTWARE)
         _prepare_definition(command, index, own)
     renew_copies(command, index, id)
     if own is None and index.version == version:
         return None
-    after = recalculate(index, command.book(index).market())
-    publications, new = command.publications(index), index.rounded(after.levels)
+    before, after = change.run(to_save=choose is not None)
+    old, new = old_rounding(before.levels), index.rounded(after.levels)
+    publications = command.publications(index, change.first)
     published = publications.levels()
     days = day_impacts(published, old, new)
-    facts = [fact for change in own.facts for fact in decode_facts(change.kind, change.facts)] if own else []
     recommended, why = recommend(policy, days, index.last_published, _error_classes(own, through), facts)
     outcome = recommended if not days else choose(index.id, recommended) if choose else "restate"
     warnings = [f"{breach.date}: {breach.text}" for breach in after.breaches if breach not in before.breaches]
@@ -126,6 +131,8 @@ def _change_index(
     if outcome == "restate" and dates:
         levels = {day: after.levels.get(day) for day in dates}
         index.restate(by, id, levels, after.notes, absorbed(index, publications, old, dates), SOFTWARE)
+    if choose is not None:
+        change.save()
     return Impact(index.id, days, recommended, why, warnings, through, outcome)
 
 

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from typing import Self, cast
 from zoneinfo import ZoneInfo
@@ -103,9 +103,13 @@ class IndexState(Stream):
         return self.last_published is not None and day <= self.last_published
 
     def rounded(self, unrounded: dict[dt.date, float]) -> dict[dt.date, Level]:
-        starts = [version.effective for version in self.versions[1:]]
-        decimals = [version.definition.decimals for version in self.versions]
-        return {
-            day: (published_level(level, decimals[bisect_right(starts, day)]), level)
-            for day, level in unrounded.items()
-        }
+        return rounded(self.versions, unrounded)
+
+
+def rounded(versions: Sequence[DefinitionVersion], unrounded: dict[dt.date, float]) -> dict[dt.date, Level]:
+    """Each day to the decimals of the version that governs it."""
+    starts = [version.effective for version in versions[1:]]
+    decimals = [version.definition.decimals for version in versions]
+    return {
+        day: (published_level(level, decimals[bisect_right(starts, day)]), level) for day, level in unrounded.items()
+    }
