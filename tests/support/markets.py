@@ -65,7 +65,7 @@ def facts_of(kind, text):
     if kind == "prices":
         if not any("instrument" in row for row in rows):
             rows = [{"date": r["date"], "instrument": n, "price": v} for r in rows for n, v in r.items() if n != "date"]
-        rows = [{"price": row.get("bid"), **row} for row in rows]
+        rows = [{"price": row.pop("bid", None), **row} for row in rows]
     elif kind in ("members", "weights"):
         sets = defaultdict(dict)
         for row in rows:
