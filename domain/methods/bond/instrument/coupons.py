@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from indexledger.domain.methods.bond.instrument.coupon_dates import Schedules
-from indexledger.domain.methods.bond.instrument.date_arrays import Floats, Ints, days_30_360
+from indexledger.domain.methods.bond.instrument.date_arrays import Flags, Floats, Ints, days_30_360
 
 
 def regular_coupon(coupon: Floats, frequency: Ints) -> Floats:
@@ -81,6 +81,11 @@ def accrued_interest(bonds: Schedules, periods: Ints, settlements: Ints) -> Floa
     return interest(bonds, span_so_far(bonds, periods, settlements))
 
 
+def is_ex_dividend(bonds: Schedules, periods: Ints, gone: Ints) -> Flags:
+    """Whether the next coupon is already the seller's. `gone` is the latest date that is no longer the buyer's."""
+    return (gone < periods) & (bonds.pays(periods - 1) | (gone <= bonds.last_coupon))
+
+
 def ex_dividend_accrued(bonds: Schedules, periods: Ints, settlements: Ints, gone: Ints) -> Floats:
     """accrued = minus the interest from the settlement date to that of coupon `gone`, which the seller keeps."""
     owed = interest(bonds, span_to_come(bonds, periods, settlements))
@@ -120,7 +125,7 @@ def accrue(bonds: Schedules, settlements: Ints, horizons: Ints) -> tuple[Floats,
     busy, dates = bonds.take(columns), settlements[:, None]
     periods, gone = busy.period(dates), busy.period(horizons[:, columns])
     values = accrued_interest(busy, periods, dates)
-    if (is_ex := (gone[1:] < periods) & (busy.pays(periods - 1) | (gone[1:] <= busy.last_coupon))).any():
+    if (is_ex := is_ex_dividend(busy, periods, gone[1:])).any():
         values = np.where(is_ex, ex_dividend_accrued(busy, periods, dates, gone[1:]), values)
     accrued[:, columns] = np.where(periods > busy.last_coupon, values, 0.0)
     coupons = _coupons_gone(busy, gone)

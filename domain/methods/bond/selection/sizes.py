@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from indexledger.domain.errors import stopped
+from indexledger.domain.facts.kinds import Instrument
 from indexledger.domain.methods.bond.instrument.date_arrays import Floats, Ints
 from indexledger.domain.methods.bond.pricing import guards
 from indexledger.domain.methods.bond.pricing.inputs import Context
@@ -23,6 +24,7 @@ class Weighing:
 
     valued: Valuation
     """All that is outstanding, at bid plus accrued."""
+    described: list[Instrument]
     capped: Capped
 
 
@@ -58,7 +60,7 @@ def weigh(context: Context, selector: Selector, selection: Selection, day: dt.da
     guards.check_currencies(context, valued)
     context.problems.raise_first(day)
     rows = [selector.screening.described[row] for row in selection.rows[bonds].tolist()]
-    return Weighing(valued, capped(context.settings.cap, rows, valued.values[0], day))
+    return Weighing(valued, rows, capped(context.settings.cap, rows, valued.values[0], day))
 
 
 def candidates(context: Context, selector: Selector, selection: Selection, title: str) -> Table:
