@@ -13,7 +13,6 @@ from sqlalchemy import Connection, bindparam, select
 from indexledger.adapters.store.schema import saved_states
 
 Place = tuple[dt.date, int]
-Rows = bytes
 
 _DIGEST_BYTES = 32
 _NAME = re.compile(r".*/(\d{4}-\d\d-\d\d)/([1-9]\d{0,17})")
@@ -44,10 +43,6 @@ def replace(connection: Connection, index: str, new: Mapping[Place, bytes], drop
     rows = [{"stream": _name_of(index, at), "content": sha256(rung).digest() + rung} for at, rung in new.items()]
     if rows:
         connection.execute(saved_states.insert(), rows)
-
-
-def put(connection: Connection, stream: str, content: Rows) -> None:
-    connection.execute(saved_states.insert(), {"stream": stream, "content": sha256(content).digest() + content})
 
 
 def drop_all(connection: Connection) -> None:

@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from msgspec.structs import replace
 
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.store import commit_log, documents
+from indexledger.adapters.store import checkpoints, commit_log, documents
+from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.events import DocumentErased
 from indexledger.domain.index.hash_chain import Link
 from indexledger.domain.index.intraday_session import index_of
+from indexledger.projections.history.rungs import Place
+from indexledger.projections.verification.saved_rungs import SavedRungs
 from indexledger.projections.verification.verdicts import Verdict, verdict_on
 
 
@@ -58,6 +61,7 @@ def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = No
     links = snapshot.recorder.links(stream)
     with snapshot.database.reading() as connection:
         log = commit_log.of_stream(connection, stream)
+        rungs = {Place(*place): content for place, content in checkpoints.get_all(connection, stream).items()}
     later = [commit for commit in log if commit.position > snapshot.position]
     if later:
         log = log[: -len(later)]
@@ -74,7 +78,7 @@ def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = No
         def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
             return pool.submit(intact, hashes).result
 
-        verdict = verdict_on(stream, links, log, snapshot.events, start)
+        verdict = verdict_on(stream, links, log, snapshot.events, start, SavedRungs(SOFTWARE, rungs))
     if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, links):
         problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
         return replace(verdict, status="failed", problems=[problem])
