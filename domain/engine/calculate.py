@@ -88,6 +88,8 @@ def calculate(
             _add(result, run, disruptions)
             state = msgspec.msgpack.encode(run.state)
             result.checkpoint = result.checkpoints[end] = Checkpoint(end, min(run.reads_from, end + ONE_DAY), state)
+    if standing := next((run.standing for run in reversed(result.runs) if run.days), None):
+        result.notes = sorted([*result.notes, *(n for n in standing if n not in result.notes)], key=_note_order)
     return result
 
 
@@ -123,6 +125,10 @@ def _periods(
             yield version, max(first, version.effective), min(last, end)
 
 
+def _note_order(note: Note) -> tuple[dt.date, str, str, str]:
+    return note.date, note.type, note.subject, note.text
+
+
 def _add(result: Calculation, run: Run[Any], disrupted: set[dt.date]) -> None:
     notes = list(run.notes)
     for day, level in zip(run.days, run.levels, strict=True):
@@ -132,7 +138,7 @@ def _add(result: Calculation, run: Run[Any], disrupted: set[dt.date]) -> None:
             notes.append(Note(day, "skipped", "", "No level: the committee declared a disruption"))
         else:
             result.levels[day] = level
-    result.notes += sorted(notes, key=lambda note: (note.date, note.type, note.subject, note.text))
+    result.notes += sorted(notes, key=_note_order)
     result.breaches += sorted(run.breaches, key=lambda breach: (breach.date, breach.subject))
     result.moves += run.moves
     result.runs.append(run)

@@ -152,6 +152,8 @@ class Run(Generic[StateT]):
     """The closing baskets of `days`, oldest first. Nothing is worked out until asked for."""
     used: Callable[[], Iterator[DayInputs]] | None = None
     """For each of `days`. A method with large baskets gives it, so that an export need not work out each day."""
+    standing: list[Note] = field(default_factory=list)
+    """Warnings that hold at the end of the last day. Of several runs in a row, only the last one's are kept."""
     dead_end: StoppedError | None = None
     """Why the last day's rebalance left nothing to hold. A close raises it, unless the index ends with that day."""
 
