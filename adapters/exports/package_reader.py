@@ -1,20 +1,22 @@
 """Opening a package, which is untrusted input. Nothing in it is written to disk, imported or run."""
 
+import io
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from hashlib import sha256
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import msgspec
 
 from indexledger.adapters.exports import manifest as names
+from indexledger.adapters.exports.formats import decoded, require_known_format
 from indexledger.adapters.exports.manifest import Line, Manifest, Member
 from indexledger.adapters.files import LARGEST_DOCUMENT_BYTES, PathLike
-from indexledger.domain.errors import InvalidInputError, UnsupportedError
+from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.hash_chain import FORMAT, Link
+from indexledger.domain.index.hash_chain import Link
 from indexledger.projections.verification.levels import NONSENSE
 
 T = TypeVar("T")
@@ -22,7 +24,7 @@ T = TypeVar("T")
 _MOST_MEMBERS = 500_000
 _LARGEST = {"records": 16 * 2**30, "events": 2 * 2**30, "documents": LARGEST_DOCUMENT_BYTES}
 _LARGEST_OTHER = 128 * 2**20
-_SMALL = 2**22
+_SMALL = _READ_BYTES = 2**22
 _DAMAGE = (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, RuntimeError, ValueError)
 
 
@@ -37,22 +39,20 @@ class Package:
         self.members = {member.filename: member for member in members}
         if len(members) > _MOST_MEMBERS or len(self.members) < len(members):
             raise InvalidInputError(f"{name} holds too many files, or two with one name.")
+        # A newer format may have other names, so its number is read first.
+        if names.MANIFEST in self.members and not any(_problems(self.members[names.MANIFEST])):
+            require_known_format(name, self.parsed(names.MANIFEST, _Format).format, names.PACKAGE_FORMAT)
         if problems := [problem for member in members for problem in _problems(member)]:
             raise InvalidInputError(f"{name} holds files that no package may have.", problems[:20])
         if names.MANIFEST not in self.members:
             raise InvalidInputError(f"{name} is not a package: {names.MANIFEST} is missing.")
-        if (stated := self.parsed(names.MANIFEST, _Format).format) != FORMAT:
-            raise UnsupportedError(f"{name} has format {stated}, and this release reads {FORMAT}. Upgrade indexledger.")
         self.manifest = self.parsed(names.MANIFEST, Manifest)
 
     def read(self, path: str) -> bytes:
         return b"".join(self._pieces(path))
 
     def parsed(self, path: str, type_: type[T]) -> T:
-        try:
-            return msgspec.json.decode(self.read(path), type=type_)
-        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-            raise InvalidInputError(f"{self.name}: {path} cannot be read: {error}.") from None
+        return decoded(f"{self.name}: {path}", self.read(path), type_)
 
     def found(self, path: str) -> Member:
         digest = sha256()
@@ -60,23 +60,27 @@ class Package:
             digest.update(piece)
         return Member(digest.hexdigest(), self.members[path].file_size)
 
+    def lines(self, path: str) -> Iterator[bytes]:
+        with self._opened(path) as stream:
+            yield from io.BufferedReader(stream, _READ_BYTES)
+
     def links(self, stream: str) -> list[Link]:
-        links, path, decoder = [], names.events_path(stream), msgspec.json.Decoder(Line)
-        for number, text in enumerate(self.read(path).removesuffix(b"\n").split(b"\n"), start=1):
-            try:
-                line = decoder.decode(text)
-            except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-                raise InvalidInputError(f"{self.name}: {path}, line {number} is not an event: {error}.") from None
-            if line.topic not in hash_chain.TOPICS:
-                raise UnsupportedError(f"{self.name}: {path}, line {number} has the unknown topic {line.topic[:80]!r}.")
-            links.append(_with_lookup_key(stream, Link(line.version, line.topic, bytes(line.event), line.hash, None)))
-        return links
+        """None, if the manifest does not list the stream."""
+        path = names.events_path(stream)
+        texts = enumerate(self.lines(path), start=1) if stream in self.manifest.streams else ()
+        lines = (decoded(f"{self.name}: {path}, line {number}", text, Line) for number, text in texts)
+        return [_with_lookup_key(stream, Link(x.version, x.topic, bytes(x.event), x.hash, None)) for x in lines]
 
     def _pieces(self, path: str) -> Iterator[bytes]:
+        with self._opened(path) as stream:
+            while piece := stream.read(_READ_BYTES):
+                yield piece
+
+    @contextmanager
+    def _opened(self, path: str) -> Iterator[Any]:
         try:
             with self._archive.open(self.members[path]) as stream:
-                while piece := stream.read(_SMALL):
-                    yield piece
+                yield stream
         except _DAMAGE as error:
             raise InvalidInputError(f"{self.name}: {path} is damaged ({error}).") from None
 
@@ -92,7 +96,7 @@ def open_package(path: PathLike) -> Iterator[Package]:
 
 
 def _is_plain_folder(member: zipfile.ZipInfo) -> bool:
-    return member.filename in ("records/", "events/", "documents/") and not member.file_size
+    return bool(names.FOLDER.fullmatch(member.filename)) and not member.file_size
 
 
 def _problems(member: zipfile.ZipInfo) -> Iterator[str]:

@@ -1,88 +1,85 @@
-"""Writing a package. Nothing in it depends on when or where it is written."""
+"""Writing a package, one index at a time. Nothing in it depends on when or where it is written."""
 
-import zipfile
-import zlib
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from hashlib import sha256
 from pathlib import Path
 
 import msgspec
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
 from indexledger.adapters.exports import manifest as names
-from indexledger.adapters.exports.manifest import Head, Line, Manifest, Member
-from indexledger.adapters.exports.record_csv import write_item
-from indexledger.adapters.exports.report import report
+from indexledger.adapters.exports import report
+from indexledger.adapters.exports.checker import checker_page
+from indexledger.adapters.exports.excerpts import Excerpt
+from indexledger.adapters.exports.manifest import Line, Manifest
 from indexledger.adapters.exports.signatures import sign
 from indexledger.adapters.exports.workbook import workbook
-from indexledger.adapters.version import SOFTWARE
+from indexledger.adapters.exports.zip_writer import ZipWriter, new_zip
+from indexledger.domain.index import hash_chain
 from indexledger.domain.index.events import Document
-from indexledger.domain.index.hash_chain import FORMAT, Link
-from indexledger.projections.article8.dossier import Dossier
-from indexledger.projections.article8.items import ITEMS
+from indexledger.domain.index.hash_chain import Link
+from indexledger.projections.article8.csv_bytes import lines
+from indexledger.projections.article8.items import Item
+from indexledger.projections.article8.tables import SERVER_ITEMS, IndexTables, Pieces, server_pieces
 
-_UNIX = 3
+
+class PackageWriter:
+    def __init__(self, zipped: ZipWriter, manifest: Manifest, signed: bool) -> None:
+        self.zipped, self._manifest, self._signed = zipped, manifest, signed
+        self._server: list[Excerpt] = []
+        self.summaries: list[report.Summary] = []
+
+    def add_events(self, stream: str, links: Sequence[Link]) -> None:
+        path = names.events_path(stream)
+        for link in links:
+            line = Line(link.version, link.topic, link.hash, msgspec.Raw(link.state))
+            self.zipped.write(path, msgspec.json.encode(line) + b"\n")
+        self.zipped.close(path)
+
+    def add_server(self, links: Sequence[Link]) -> None:
+        """Before the indices, whose reports point to these tables."""
+        self._server = self.add_tables(None, SERVER_ITEMS, server_pieces(links, self._manifest.scope))
+
+    def add_index(self, id: str, links: Sequence[Link], intraday: Sequence[Link]) -> None:
+        manifest, events = self._manifest, [hash_chain.decode(id, link) for link in links]
+        made = IndexTables(manifest.format, links, intraday, events, manifest.scope)
+        tables = self.add_tables(id, made.items, made.pieces()) + self._server
+        page, summary = report.of_index(manifest, events, tables, signed=self._signed)
+        self.summaries.append(summary)
+        self.zipped.add(manifest.page(id, names.REPORT), page)
+        self.zipped.add(manifest.page(id, names.WORKBOOK), workbook(id, manifest.recorded_at, tables))
+
+    def add_overview(self) -> None:
+        page = report.overview(self._manifest, self.summaries, self._server, signed=self._signed)
+        self.zipped.add(names.REPORT, page)
+
+    def add_document(self, document: Document, content: bytes) -> None:
+        self.zipped.add(names.document_path(document), content)
+
+    def add_tables(self, index: str | None, items: Iterable[Item], pieces: Pieces) -> list[Excerpt]:
+        tables = {item.name: Excerpt(item, self._manifest.table(index, item)) for item in items}
+        for item, piece in pieces:
+            table = tables[item.name]
+            self.zipped.write(table.path, piece[1] if table.count else lines([item.columns]) + piece[1])
+            table.add(piece)
+        written = [table for table in tables.values() if table.count or not table.item.optional]
+        for table in written:
+            self.zipped.write(table.path, b"" if table.count else lines([table.item.columns]))
+            self.zipped.close(table.path)
+        return written
 
 
-def write_package(
-    path: Path,
-    dossier: Dossier,
-    streams: Mapping[str, Sequence[Link]],
-    documents: Iterable[tuple[Document, bytes]],
-    last: tuple[int, str],
-    key: Ed25519PrivateKey | None,
-    progress: Callable[[int, int], None],
-) -> Manifest:
-    """`last` is the position and time of the last command that any of the streams holds."""
-    heads = {stream: Head(links[-1].version, links[-1].hash) for stream, links in sorted(streams.items())}
-    manifest = Manifest(FORMAT, dossier.index.id, *last, SOFTWARE, heads, {})
-    with zipfile.ZipFile(path, "w") as archive:
-        zipped = _Zip(archive, manifest.files)
-        tables = []
-        for done, item in enumerate(ITEMS):
-            progress(done, len(ITEMS))
-            with zipped.member(item.path) as write:
-                tables.append(write_item(item, dossier, write))
-        zipped.add(names.REPORT, report(manifest, dossier, tables, signed=key is not None))
-        zipped.add(names.WORKBOOK, workbook(manifest, tables))
-        for stream in heads:
-            with zipped.member(names.events_path(stream)) as write:
-                for link in streams[stream]:
-                    write(
-                        msgspec.json.encode(Line(link.version, link.topic, link.hash, msgspec.Raw(link.state))) + b"\n"
-                    )
-        for document, content in documents:
-            zipped.add(names.document_path(document), content)
-        listing = _laid_out(manifest)
+@contextmanager
+def new_package(path: Path, manifest: Manifest, key: Ed25519PrivateKey | None) -> Iterator[PackageWriter]:
+    """The manifest's `files` are filled in at the end."""
+    with new_zip(path) as zipped:
+        yield PackageWriter(zipped, manifest, key is not None)
+        zipped.add(names.CHECKER, checker_page().encode())
+        listing = _laid_out(msgspec.structs.replace(manifest, files=dict(zipped.members)))
         zipped.add(names.MANIFEST, listing)
         if key is not None:
             zipped.add(names.SIGNATURE, _laid_out(sign(key, listing)))
-    return manifest
 
 
 def _laid_out(value: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(value)) + b"\n"
-
-
-class _Zip:
-    def __init__(self, archive: zipfile.ZipFile, listed: dict[str, Member]) -> None:
-        self._archive, self._listed = archive, listed
-
-    def add(self, name: str, content: bytes) -> None:
-        packs_too_well = len(content) > len(zlib.compress(content, 1)) * names.LARGEST_RATIO // 10
-        with self.member(name, zipfile.ZIP_STORED if packs_too_well else zipfile.ZIP_DEFLATED) as write:
-            write(content)
-
-    @contextmanager
-    def member(self, name: str, packing: int = zipfile.ZIP_DEFLATED) -> Iterator[Callable[[bytes], None]]:
-        about, digest = zipfile.ZipInfo(name), sha256()
-        about.compress_type, about.create_system, about.external_attr = packing, _UNIX, 0o100644 << 16
-        with self._archive.open(about, "w", force_zip64=name.endswith((".csv", ".jsonl"))) as stream:
-
-            def write(content: bytes) -> None:
-                digest.update(content)
-                stream.write(content)
-
-            yield write
-        self._listed[name] = Member(digest.hexdigest(), about.file_size)

@@ -12,8 +12,6 @@ from msgspec import Struct
 from indexledger.adapters.files import PathLike, new_file, read_document
 from indexledger.domain.errors import InvalidInputError
 
-_OWNER_ONLY = 0o600
-
 
 class KeyPair(Struct, frozen=True):
     private_key: str
@@ -30,8 +28,7 @@ class Signature(Struct, frozen=True, forbid_unknown_fields=True):
 
 def generate_keys(path: PathLike) -> KeyPair:
     key, public_path = Ed25519PrivateKey.generate(), f"{os.fspath(path)}.pub"
-    with new_file(path) as private, new_file(public_path) as public:
-        private.touch(_OWNER_ONLY)
+    with new_file(path, private=True) as private, new_file(public_path) as public:
         private.write_bytes(key.private_bytes(forms.Encoding.PEM, forms.PrivateFormat.PKCS8, forms.NoEncryption()))
         public.write_bytes(key.public_key().public_bytes(forms.Encoding.PEM, forms.PublicFormat.SubjectPublicKeyInfo))
     return KeyPair(os.fspath(path), public_path, fingerprint(key.public_key().public_bytes_raw().hex()))

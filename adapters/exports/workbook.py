@@ -1,4 +1,4 @@
-"""The export's tables as one workbook. Text is written as text, so none of it can be a formula or a link."""
+"""The tables that a person reads, as one workbook. Text is written as text, so none can be a formula or a link."""
 
 import datetime as dt
 import io
@@ -7,25 +7,29 @@ from typing import Any
 
 import xlsxwriter
 
-from indexledger.adapters.exports.manifest import Manifest
-from indexledger.adapters.exports.record_csv import Written
+from indexledger.adapters.exports.excerpts import Excerpt
 from indexledger.adapters.rendering.cells import cell_text, is_number
 from indexledger.domain.tables import Table
 
 _FIRST_EXCEL_DATE = dt.date(1900, 3, 1)
 
 
-def workbook(manifest: Manifest, tables: Sequence[Written]) -> bytes:
+def workbook(id: str, recorded_at: str, tables: Sequence[Excerpt]) -> bytes:
     out = io.BytesIO()
     book = xlsxwriter.Workbook(out, {"in_memory": True})
-    created = dt.datetime.fromisoformat(manifest.recorded_at).replace(tzinfo=None)
-    book.set_properties({"title": f"{manifest.index}: records under Article 8", "created": created})
+    created = dt.datetime.fromisoformat(recorded_at).replace(tzinfo=None)
+    book.set_properties({"title": f"{id}: records under Article 8", "created": created})
     styles = (book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "yyyy-mm-dd"}))
-    contents = [(t.item.name, t.item.article, t.item.title, t.count, len(t.first.rows), t.item.path) for t in tables]
+    sheets = [(table, table.for_workbook) for table in tables]
+    contents = [
+        (x.item.name if sheet else "", x.item.article, x.item.title, x.count, len(sheet.rows) if sheet else 0, x.path)
+        for x, sheet in sheets
+    ]
     columns = ("sheet", "article_8", "record", "rows", "rows_in_this_workbook", "whole_table")
     _fill(book.add_worksheet("contents"), Table(columns, contents), *styles)
-    for table in tables:
-        _fill(book.add_worksheet(table.item.name), table.first, *styles)
+    for table, sheet in sheets:
+        if sheet is not None:
+            _fill(book.add_worksheet(table.item.name), sheet, *styles)
     book.close()
     return out.getvalue()
 

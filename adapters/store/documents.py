@@ -5,9 +5,12 @@ from collections.abc import Collection, Iterator, Mapping
 from hashlib import sha256
 from itertools import islice
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, bindparam, func, select
 
 from indexledger.adapters.store.schema import documents
+
+WITHHELD = b"withheld"
+"""In place of a file that the package lacked from which the ledger was restored."""
 
 _HASHES_IN_A_QUERY = 500
 _BY_HASH = select(documents).where(documents.c.sha256.in_(bindparam("hashes", expanding=True)))
@@ -20,7 +23,10 @@ def pack(content: bytes) -> bytes:
 def put(connection: Connection, packed: Mapping[str, bytes]) -> None:
     """A document that is there already is kept once."""
     for digest, content in packed.items():
-        if connection.scalar(select(documents.c.sha256).where(documents.c.sha256 == digest)) is None:
+        size = connection.scalar(select(func.length(documents.c.content)).where(documents.c.sha256 == digest))
+        if size == len(WITHHELD):
+            erase(connection, digest)
+        if size in (None, len(WITHHELD)):
             connection.execute(documents.insert(), {"sha256": digest, "content": content})
 
 
@@ -35,6 +41,14 @@ def fetch(connection: Connection, hashes: Collection[str]) -> Iterator[tuple[str
                 continue
             if sha256(content).hexdigest() == digest:
                 yield digest, content
+
+
+def withheld(connection: Connection, among: Collection[str] | None = None) -> set[str]:
+    if among is not None and not among:
+        return set()
+    marked = select(documents.c.sha256).where(func.length(documents.c.content) == len(WITHHELD))
+    found = set(connection.scalars(marked.where(documents.c.content == WITHHELD)))
+    return found if among is None else found.intersection(among)
 
 
 def erase(connection: Connection, digest: str) -> None:

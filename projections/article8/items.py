@@ -1,77 +1,37 @@
-"""The tables of an export, each in its own place."""
+"""A table of a package, and what a format says of its tables."""
 
-from collections.abc import Callable
-from functools import partial
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Generic, NamedTuple, TypeVar
 
-from indexledger.projections.article8 import governance_records, input_records
-from indexledger.projections.article8.dossier import Dossier, Rows
+from indexledger.projections.article8.csv_bytes import Piece, Rows, pieces
+from indexledger.projections.article8.scope import Scope
+
+T = TypeVar("T")
 
 
 class Item(NamedTuple):
     name: str
-    article: str
-    title: str
-    columns: tuple[str, ...]
-    rows: Callable[[Dossier], Rows]
+    columns: Sequence[str]
+    article: str = ""
+    title: str = ""
+    iosco: str = ""
+    """The IOSCO principles for financial benchmarks that it bears on."""
+    bulk: bool = False
+    """Whether it grows with the data. A person reads the other tables whole."""
+    optional: bool = False
+    """Whether it is left out when it has no rows."""
 
-    @property
-    def path(self) -> str:
-        return f"records/{self.name}.csv"
+
+class StoredItem(NamedTuple, Generic[T]):
+    """A table that follows from stored events alone."""
+
+    item: Item
+    pieces: Callable[[T, Scope], Iterator[Piece]]
 
 
-ITEMS = (
-    Item(
-        "levels", "", "Every level published, with its revisions", governance_records.LEVELS, governance_records.levels
-    ),
-    Item(
-        "corrections",
-        "",
-        "Corrections and other proposals",
-        governance_records.CORRECTIONS,
-        governance_records.corrections,
-    ),
-    Item("1a-inputs", "1(a)", "All input data", input_records.INPUTS, input_records.inputs),
-    Item("1a-use-of-inputs", "1(a)", "Each day's inputs and fallbacks", input_records.USES, input_records.uses),
-    Item("1b-methodology", "1(b)", "The methodology", governance_records.METHODOLOGY, governance_records.methodology),
-    Item(
-        "1c-judgement", "1(c)", "Judgement and discretion", governance_records.JUDGEMENT, governance_records.judgement
-    ),
-    Item("1d-disregarded", "1(d)", "Input that was disregarded", input_records.DISREGARDED, input_records.disregarded),
-    Item(
-        "1e-deviations",
-        "1(e)",
-        "Changes to and deviations from procedure",
-        governance_records.DEVIATIONS,
-        governance_records.deviations,
-    ),
-    Item(
-        "1f-people",
-        "1(f)",
-        "Who submitted data and who determined the benchmark",
-        governance_records.PEOPLE,
-        governance_records.people,
-    ),
-    Item(
-        "1g-complaints",
-        "1(g)",
-        "Complaints",
-        governance_records.REGISTER,
-        partial(governance_records.register, names=("complaint", "outcome")),
-    ),
-    Item(
-        "1h-communications",
-        "1(h)",
-        "Calls and messages",
-        governance_records.REGISTER,
-        partial(governance_records.register, names=("communication",)),
-    ),
-    Item(
-        "2-retention",
-        "2",
-        "Each event, and how long it is kept",
-        governance_records.RETENTION,
-        governance_records.retention,
-    ),
-    Item("documents", "", "The stored documents", governance_records.DOCUMENTS, governance_records.documents),
-)
+def from_rows(item: Item, rows: Callable[[T], Rows], dated_by: str | None = None) -> StoredItem[T]:
+    """A period limits the rows by the column `dated_by`, and leaves the table whole if there is none."""
+    if dated_by is None:
+        return StoredItem(item, lambda source, _: pieces(rows(source)))
+    place = item.columns.index(dated_by)
+    return StoredItem(item, lambda source, scope: pieces(row for row in rows(source) if scope.holds(row[place])))

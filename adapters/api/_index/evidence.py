@@ -1,5 +1,6 @@
 """What an index shows to an auditor."""
 
+from indexledger._conversions import Day, optional_date
 from indexledger._index.handle import Handle
 from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.evidence.export import Exported, export
@@ -16,12 +17,36 @@ class Evidence(Handle):
         as_of: AsOf = None,
         seal: PathLike | None = None,
         public_key: PathLike | None = None,
+        time_stamp_root: PathLike | None = None,
         check: bool = True,
     ) -> Verification:
         """Check the chain and the procedure, and rebuild every level. A failure raises, unless `check` is false."""
-        found = held_against_seal(self._app, all_indices.verify(self._app, self.id, as_of), self.id, seal, public_key)
+        found = all_indices.verify(self._app, self.id, as_of)
+        found = held_against_seal(self._app, found, self.id, seal, public_key, time_stamp_root)
         return found.checked() if check else found
 
-    def export(self, out: PathLike, *, key: PathLike | None = None, as_of: AsOf = None) -> Exported:
-        """Write the Article 8 records as one zip, signed if a private `key` is given."""
-        return export(self._app.snapshot(as_of, self.id), self.id, out, key)
+    def export(
+        self,
+        out: PathLike,
+        *,
+        key: PathLike | None = None,
+        as_of: AsOf = None,
+        first: Day | None = None,
+        last: Day | None = None,
+        without_documents: bool = False,
+        person: str | None = None,
+    ) -> Exported:
+        """Write the Article 8 records as one zip, signed if a private `key` is given.
+
+        `first` and `last` limit the tables. With `person`, it holds only that person's calls and messages.
+        """
+        return export(
+            self._app.snapshot(as_of, self.id),
+            self.id,
+            out,
+            key,
+            first=optional_date(first),
+            last=optional_date(last),
+            without_documents=without_documents,
+            person=person,
+        )

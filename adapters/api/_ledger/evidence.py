@@ -1,9 +1,13 @@
 """What a whole ledger shows to an auditor."""
 
+from collections.abc import Sequence
+
+from indexledger._conversions import Day, optional_date
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.evidence import backup_restore
 from indexledger.adapters.application.evidence import seal as sealing
+from indexledger.adapters.application.evidence.export import Exported, export, snapshot_for
 from indexledger.adapters.application.workers import Workers
 from indexledger.adapters.files import PathLike
 from indexledger.domain.moments import AsOf
@@ -13,22 +17,48 @@ from indexledger.projections.verification.verdicts import Verification
 class Evidence(Handle):
     def verify(
         self,
+        indices: str | Sequence[str] | None = None,
         *,
         as_of: AsOf = None,
         seal: PathLike | None = None,
         public_key: PathLike | None = None,
+        time_stamp_root: PathLike | None = None,
         workers: int = 1,
         scheduler: str | None = None,
         check: bool = True,
     ) -> Verification:
-        """Verify every index, and that the ledger extends a `seal`. A failure raises, unless `check` is false."""
-        found = all_indices.verify(self._app, None, as_of, workers=Workers(workers, scheduler))
-        found = sealing.held_against_seal(self._app, found, None, seal, public_key)
+        """Verify some indices, a family or all, and that they extend a `seal`. A failure raises, if `check` is true."""
+        ids = indices if indices is None or isinstance(indices, str) else ",".join(indices)
+        found = all_indices.verify(self._app, ids, as_of, workers=Workers(workers, scheduler))
+        found = sealing.held_against_seal(self._app, found, ids, seal, public_key, time_stamp_root)
         return found.checked() if check else found
 
-    def seal(self, out: PathLike, *, key: PathLike, as_of: AsOf = None) -> sealing.Sealed:
-        """Sign the head of every stream into a small file, to be kept elsewhere."""
-        return sealing.seal(self._app.snapshot(as_of), key, out)
+    def seal(
+        self, out: PathLike, *, key: PathLike, as_of: AsOf = None, time_stamp: str | None = None
+    ) -> sealing.Sealed:
+        """Sign the head of every stream into a small file, to be kept elsewhere.
+
+        `time_stamp` is the URL of an RFC 3161 authority that is to attest the time.
+        """
+        return sealing.seal(self._app.snapshot(as_of), key, out, time_stamp)
+
+    def export(
+        self,
+        out: PathLike,
+        indices: str | Sequence[str] | None = None,
+        *,
+        key: PathLike | None = None,
+        as_of: AsOf = None,
+        first: Day | None = None,
+        last: Day | None = None,
+        without_documents: bool = False,
+        person: str | None = None,
+    ) -> Exported:
+        """As `Index.export`, for several indices, a family or the whole ledger."""
+        snapshot, days = snapshot_for(self._app, as_of, indices), (optional_date(first), optional_date(last))
+        return export(
+            snapshot, indices, out, key, first=days[0], last=days[1], without_documents=without_documents, person=person
+        )
 
     def copy(self, to: PathLike) -> backup_restore.Copied:
         """Copy the whole ledger to a new SQLite file or an empty PostgreSQL database. Others may write meanwhile."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from msgspec.structs import asdict
 
 from indexledger.adapters.application import commands, evidence
-from indexledger.adapters.cli.options import COMMON, READ, Common, Id, Read
+from indexledger.adapters.cli.options import COMMON, READ, Common, From, Ids, Read, Text, To, UsageError
 from indexledger.adapters.cli.output import progress, show_done
 from indexledger.projections.reports.wording import counted
 
@@ -13,15 +13,38 @@ if TYPE_CHECKING:
     from indexledger.adapters.application.evidence.backup_restore import Copied
 
 
-def export(id: Id, /, *, out: str, key: str | None = None, common: Read = READ) -> None:
-    """Write an index's Article 8 records as one zip: a report, a workbook, CSVs, raw events and documents.
+def export(
+    id: Ids | None = None,
+    /,
+    *,
+    out: str,
+    key: str | None = None,
+    all: bool = False,
+    first: From = None,
+    last: To = None,
+    without_documents: bool = False,
+    person: Text | None = None,
+    common: Read = READ,
+) -> None:
+    """Write the Article 8 records as one zip: a report, a workbook, CSVs, raw events, documents and a checker.
 
     Args:
+        id: The index, several with commas between, or a family.
         out: The package to write, such as PACKAGE.zip.
         key: Sign it with this private key.
+        all: The whole ledger, with the feed.
+        first: The first day of the tables. The raw events stay whole.
+        last: The last day of the tables.
+        without_documents: Leave out the original files and other documents, and the feed.
+        person: Only the calls and messages that this person took part in.
     """
-    with common.snapshot(id) as snapshot, progress("Exporting") as advance:
-        done = evidence.export.export(snapshot, id, out, key, advance)
+    if all == (id is not None):
+        raise UsageError("Name an index, several with commas between or a family, or give --all.")
+    with common.open() as app, progress("Exporting") as advance:
+        snapshot = evidence.export.snapshot_for(app, common.as_of, id)
+        done = evidence.export.export(
+            snapshot, id, out, key, advance, first=first, last=last, without_documents=without_documents, person=person
+        )
     signed = "signed" if done.signed else "not signed"
     show_done(
         common, asdict(done), f"Wrote {out}, as of position {done.position} and {signed}. Start from its report.html."

@@ -1,5 +1,7 @@
 """`verify`, and the keys and seals that it checks."""
 
+from typing import TYPE_CHECKING
+
 from msgspec.structs import asdict
 
 from indexledger.adapters import application
@@ -11,6 +13,9 @@ from indexledger.adapters.files import is_package
 from indexledger.domain.tables import Table
 from indexledger.projections.reports.wording import counted
 
+if TYPE_CHECKING:
+    from indexledger.projections.verification.verdicts import Verification
+
 
 def verify(
     target: str | None = None,
@@ -18,38 +23,50 @@ def verify(
     *,
     seal: str | None = None,
     public_key: str | None = None,
+    time_stamp_root: str | None = None,
+    all: bool = False,
     workers: WorkerFlags = ONE_WORKER,
     common: Read = READ,
 ) -> int:
     """Check the hash chain and the procedure, and rebuild every level ever published.
 
     Args:
-        target: An index, or an exported PACKAGE.zip, which needs no ledger. By default the whole ledger.
+        target: An index, several with commas between, a family, or an exported PACKAGE.zip, which needs no ledger.
         seal: Also prove that the record still extends this seal.
         public_key: The key that the seal or the package must be signed with.
+        time_stamp_root: The root certificate of the authority that must have time-stamped the seal.
+        all: The whole ledger, which is the default.
     """
+    if all and target is not None:
+        raise UsageError("Name what to verify or give --all, but not both.")
     with progress("Verifying") as advance:
         if target is not None and is_package(target):
             if common.as_of is not None:
                 raise UsageError("A package is verified whole. For --as-of, restore it first.")
-            done = evidence.backup_restore.verify_package(target, public_key, seal)
+            done = evidence.backup_restore.verify_package(target, public_key, seal, time_stamp_root)
         else:
             with common.open() as app:
                 done = application.all_indices.verify(
                     app, target, common.as_of, workers=workers.chosen, progress=advance
                 )
-                if seal or public_key:
-                    done = evidence.seal.held_against_seal(app, done, target, seal, public_key)
+                done = evidence.seal.held_against_seal(app, done, target, seal, public_key, time_stamp_root)
     if common.format == "json":
         say_json(asdict(done))
-    elif done.verdicts or done.ok:
+    elif done.verdicts or (done.ok and not done.remarks):
         rows = [(v.stream, v.status, v.events, v.levels, v.head) for v in done.verdicts]
         table = Table(("stream", "status", "events", "levels", "head"), rows)
         show_rows(common, "streams", table, done.position, hidden=("head",))
-    rebuilt = counted(sum(verdict.levels for verdict in done.verdicts), "level")
-    ending = f"The record is intact, and its facts give all {rebuilt}." if done.ok else "The record does not verify."
-    notice(*done.remarks, *(f"Error: {problem}" for problem in done.findings()), ending)
+    notice(*done.remarks, *(f"Error: {problem}" for problem in done.findings()), _conclusion(done))
     return 0 if done.ok else 1
+
+
+def _conclusion(done: "Verification") -> str:
+    if done.ok:
+        rebuilt = counted(sum(verdict.levels for verdict in done.verdicts), "level")
+        return f"The record is intact, and its facts give all {rebuilt}." if done.verdicts else "Nothing was altered."
+    if done.problems or any(verdict.status == "failed" for verdict in done.verdicts):
+        return "The record does not verify."
+    return "This release cannot verify the record. Nothing was found wrong with it, but a newer release is needed."
 
 
 def keygen(out: str = "indexledger.key", *, common: Common = COMMON) -> None:
@@ -65,14 +82,16 @@ def keygen(out: str = "indexledger.key", *, common: Common = COMMON) -> None:
     show_done(common, asdict(keys), line)
 
 
-def seal(*, key: str, out: str, common: Read = READ) -> None:
+def seal(*, key: str, out: str, time_stamp: str | None = None, common: Read = READ) -> None:
     """Sign the head of every stream into a small file, to be kept where the ledger's writers cannot reach.
 
     Args:
         key: The private key.
         out: Where to write the seal.
+        time_stamp: The URL of an RFC 3161 authority that is to attest the time. It gets only a hash.
     """
     with common.snapshot() as snapshot:
-        done = evidence.seal.seal(snapshot, key, out)
-    line = f"Sealed {counted(done.streams, 'stream')} at position {done.position}. Keep {out} away from the ledger."
-    show_done(common, asdict(done), line)
+        done = evidence.seal.seal(snapshot, key, out, time_stamp)
+    stamped = f", time-stamped {done.time_stamp:%Y-%m-%d %H:%M:%S} UTC" if done.time_stamp else ""
+    line = f"Sealed {counted(done.streams, 'stream')} at position {done.position}{stamped}."
+    show_done(common, asdict(done), f"{line} Keep {out} away from the ledger.")

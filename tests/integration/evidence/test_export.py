@@ -140,8 +140,8 @@ def test_negative_numbers_stay_numbers(ledger, tmp_path):
         ("report.html", b"1040.00", b"1050.00", False, "report.html was altered"),
         ("records/levels.csv", b"1010.00", b"1010.01", True, "records/levels.csv is not what the events give"),
         ("events/TWO.jsonl", b"[102,50]", b"[103,50]", True, "TWO event 6 .* was altered"),
-        ("events/TWO.jsonl", b'"prices-recorded.v1"', b'"os:system"', True, "unknown topic 'os:system'"),
-        ("manifest.json", b'"format": 1', b'"format": 2', False, "has format 2"),
+        ("events/TWO.jsonl", b'"prices-recorded.v1"', b'"os:system"', True, r"event 5 \(os:system\) was altered"),
+        ("manifest.json", b'"format": 2', b'"format": 3', False, "cannot verify .* it has format 3"),
     ],
 )
 def test_an_edited_file_is_named(package, name, old, new, mended, finding):

@@ -1,0 +1,66 @@
+"""Cells as the bytes of a package's CSV. Every released format rests on these rules, so they never change."""
+
+import csv
+import datetime as dt
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import islice
+
+Cell = str | int | float | Decimal | dt.date | None
+Rows = Iterator[tuple[Cell, ...]]
+Piece = tuple[int, bytes]
+"""How many rows, and their lines."""
+
+# A spreadsheet would run text that starts with one of these. The apostrophe is the guard, so it needs guarding too.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+_NEEDS_QUOTES = re.compile('[,"\r\n]')
+_ROWS_AT_ONCE = 2_000
+_LONGEST_CELL = 2**26
+
+
+def text_of(cell: Cell) -> str:
+    if type(cell) is str:
+        return f"'{cell}" if cell.lstrip(" ").startswith(_FORMULA_STARTS) else cell
+    if cell is None:
+        return ""
+    if type(cell) is bool:
+        return "true" if cell else "false"
+    return f"{cell:f}" if type(cell) is Decimal else str(cell)
+
+
+def lines(rows: Iterable[Sequence[Cell]]) -> bytes:
+    out = io.StringIO(newline="")
+    plain = csv.writer(out, lineterminator="\n")
+    # Before Python 3.13 the writer leaves a lone carriage return unquoted, which would start a new row.
+    quoting = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL)
+    for row in rows:
+        cells = list(map(text_of, row))
+        (quoting if "\r" in "".join(cells) else plain).writerow(cells)
+    return out.getvalue().encode()
+
+
+def pieces(rows: Rows) -> Iterator[Piece]:
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        yield len(some), lines(some)
+
+
+def parsed(text: Iterable[str]) -> Iterator[list[str]]:
+    """Rows of text as it was before it was guarded."""
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
+    return ([cell.removeprefix("'") for cell in row] for row in csv.reader(text))
+
+
+def cells(*some: Cell) -> bytes:
+    """Part of a row, for those that are put together in bulk."""
+    texts = map(text_of, some)
+    return ",".join(['"{}"'.format(x.replace('"', '""')) if _NEEDS_QUOTES.search(x) else x for x in texts]).encode()
+
+
+def woven(count: int, *columns: bytes | Sequence[bytes]) -> bytes:
+    """`count` rows, each of the columns' parts in turn. A column is one part for all rows, or one for each."""
+    parts = [b""] * (count * len(columns))
+    for place, column in enumerate(columns):
+        parts[place :: len(columns)] = [column] * count if isinstance(column, bytes) else column
+    return b"".join(parts)
