@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from indexledger._correction import Correction
     from indexledger._index import Index
     from indexledger._ledger import Ledger
-    from indexledger._standalone import keygen, template, templates, verify_package
+    from indexledger._standalone import checker, keygen, template, templates, verify_package
     from indexledger.adapters.readers.options import ReadOptions
 
 __all__ = [
@@ -38,6 +38,7 @@ __all__ = [
     "StorageError",
     "UnsupportedError",
     "__version__",
+    "checker",
     "keygen",
     "template",
     "templates",

@@ -13,7 +13,6 @@ from indexledger.domain.facts.kinds import KINDS, Price
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event, access, governance, inputs, intraday, publications
 
-FORMAT = 1
 GENESIS = "0" * 64
 
 _BODIES: tuple[type[Body], ...] = (
