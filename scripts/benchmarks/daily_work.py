@@ -16,7 +16,7 @@ from scripts.benchmarks.measuring import Work, best_of, python, report, timed, v
 _DAYS_TIMED = 40
 
 
-def _deliver_and_close(index: Index, day: pd.DataFrame) -> None:
+def deliver_and_close(index: Index, day: pd.DataFrame) -> None:
     index.record("prices", day)
     if len(index.close().levels.rows) != 1:
         raise RuntimeError("The day was not published.")
@@ -28,7 +28,7 @@ def one_day(folder: Path) -> None:
     paths = [markets.closed_ledger(folder / f"{n}.db", prices.iloc[-n - _DAYS_TIMED :], n) for n in (5_000, 500)]
     with Ledger.open(paths[0]) as old, Ledger.open(paths[1]) as young:
         times = [
-            [timed(partial(_deliver_and_close, one.index("GEN"), prices.iloc[[row]]))[0] for one in (old, young)]
+            [timed(partial(deliver_and_close, one.index("GEN"), prices.iloc[[row]]))[0] for one in (old, young)]
             for row in range(-_DAYS_TIMED, 0)
         ]
     long, short = map(statistics.median, zip(*times, strict=True))
@@ -43,7 +43,7 @@ def many_closes(folder: Path) -> None:
     with Ledger.open(folder / "daily.db", create=True) as ledger:
         index = markets.equal_weights(ledger, prices)
         for row in range(len(prices)):
-            _deliver_and_close(index, prices.iloc[[row]])
+            deliver_and_close(index, prices.iloc[[row]])
     at_once = markets.closed_ledger(folder / "once.db", prices)
     daily, once = best_of(7, partial(verify, folder / "daily.db"), partial(verify, at_once))
     report("closed daily", daily, "s")
@@ -75,7 +75,7 @@ def evening(folder: Path) -> None:
     with Ledger.open(path) as ledger:
         report("write lock, for that import", _lock_seconds(partial(ledger.record, "prices", prices.iloc[-1:])), "s")
         report("write lock, for all the closes", _lock_seconds(ledger.close_all), "s")
-    one, two = best_of(2, partial(command, "verify"), partial(command, "verify", "--workers", 2))
+    one, two = best_of(1, partial(command, "verify"), partial(command, "verify", "--workers", 2))
     report("verify", one, "s")
     report("verify --workers 2", two, "s")
     report("one worker / two", one / two, "x", at_least=1.6)

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import exchange_calendars
 import numpy as np
@@ -77,6 +79,7 @@ class Realistic:
     """In euros, with net dividends reinvested in the payer: what a peer that knows neither has to be given."""
 
 
+@cache
 def realistic(shares: int = 500, days: int = 5_000) -> Realistic:
     chance, walks = np.random.default_rng(5), closes(shares, days)
     names, sessions = walks.columns, walks.index
@@ -113,6 +116,32 @@ def realistic_ledger(location: Path | str, market: Realistic, days: int | None =
         index.record("prices", market.prices.iloc[:days])
         index.close()
     return location
+
+
+def realistic_copy(path: Path, days: int) -> Path:
+    """That ledger of 500 shares, which is made only once in a run."""
+    path.write_bytes(_realistic_file(days))
+    return path
+
+
+@cache
+def _realistic_file(days: int) -> bytes:
+    with TemporaryDirectory() as folder:
+        return Path(realistic_ledger(Path(folder) / "ledger.db", realistic(500, days))).read_bytes()
+
+
+def restate(index: Index, prices: pd.DataFrame, row: int, factor: float) -> None:
+    """Correct the first share's price on one day."""
+    mended = (prices.iloc[[row], :1] * factor).round(4)
+    index.propose("prices", mended, reason="Generated").approve(by="approver", outcome="restate", reason="Generated")
+
+
+def shares_outstanding(prices: pd.DataFrame) -> pd.DataFrame:
+    """A new count for every share at the start of each quarter."""
+    chance, days = np.random.default_rng(6), rebalance_days(prices)
+    growth = chance.normal(0, 0.02, (len(days), len(prices.columns))).cumsum(axis=0)
+    counts = np.exp(chance.normal(17, 1, len(prices.columns)) + growth)
+    return pd.DataFrame(counts.astype(np.int64), days.rename("date"), prices.columns)
 
 
 def bond_terms(names: Sequence[str]) -> pd.DataFrame:

@@ -2,13 +2,18 @@
 
 import multiprocessing
 import re
+import sqlite3
 import subprocess
 import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
+from hashlib import sha256
 from pathlib import Path
 from typing import TypeVar
+
+import msgspec
 
 from indexledger import Ledger
 
@@ -43,13 +48,21 @@ def python(*arguments: object) -> None:
     subprocess.run([sys.executable, *map(str, arguments)], check=True, capture_output=True)
 
 
-def verify(path: Path) -> None:
-    with Ledger.open(path) as ledger:
+def verify(location: Path | str) -> None:
+    with Ledger.open(location) as ledger:
         ledger.verify()
+
+
+def read_hash_and_decode(path: Path) -> None:
+    """The least that any check of the events has to do."""
+    with closing(sqlite3.connect(path)) as connection:
+        for (state,) in connection.execute("SELECT state FROM ledger_events"):
+            sha256(state).digest()
+            msgspec.json.decode(state)
 
 
 def report(what: str, figure: float, unit: str, *, at_least: float = 0, at_most: float = 0) -> None:
     is_met = figure >= at_least and (not at_most or figure <= at_most)
     target = f"at least {at_least:,}" if at_least else f"at most {at_most:,}" if at_most else ""
     verdict = f"{'met' if is_met else 'MISSED'} ({target})" if target else ""
-    print(f"  {what:<62} {figure:>12,.{3 if figure < 10 else 1}f} {unit:<3} {verdict}".rstrip(), flush=True)
+    print(f"  {what:<66} {figure:>12,.{3 if figure < 10 else 1}f} {unit:<3} {verdict}".rstrip(), flush=True)

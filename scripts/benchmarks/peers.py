@@ -41,17 +41,43 @@ def bt(prices: pd.DataFrame) -> Calculation:
 
 
 def beacon(prices: pd.DataFrame) -> Calculation:
+    from beacon.index import EqualWeighted
+
+    return _beacon(prices, 1e6, [], EqualWeighted())
+
+
+def beacon_selecting(count: int, prices: pd.DataFrame, shares: pd.DataFrame) -> Calculation:
+    """It has no rule that ranks, so this gives it one, which reads each selection day's values in bulk."""
+    from beacon.index import MarketCapWeighted
+    from beacon.index.methodology import EligibilityRuleBase
+
+    outstanding = shares.reindex(prices.index).ffill()
+
+    class Largest(EligibilityRuleBase):  # type: ignore[misc]
+        def prepare(self, _: Any, current_date: pd.Timestamp, *__: Any, **___: Any) -> None:
+            self.chosen = set((prices.loc[current_date] * outstanding.loc[current_date]).nlargest(count).index)
+
+        def is_eligible(self, asset: Any, *_: Any, **__: Any) -> bool:
+            return asset.ticker in self.chosen
+
+    counts = outstanding.to_numpy().ravel()
+    return _beacon(prices, counts, [Largest("Largest")], MarketCapWeighted(), rebalance_day_rule="THIRD_FRIDAY")
+
+
+def _beacon(prices: pd.DataFrame, shares: Any, rules: list[Any], weighting: Any, **options: str) -> Calculation:
     from beacon.data import DataFetcher, MarketData, ReferenceData
-    from beacon.index import EqualWeighted, IndexCalculator, IndexDefinition
+    from beacon.index import IndexCalculator, IndexDefinition
 
     logging.getLogger("beacon").setLevel(logging.ERROR)
     names, first, last = list(prices.columns), f"{prices.index[0]:%F}", f"{prices.index[-1]:%F}"
-    rows = long_form(prices).set_axis(["DATE", "IDENTIFIER", "CLOSE"], axis=1).assign(SHARES_OUTSTANDING=1e6)
+    rows = long_form(prices).set_axis(["DATE", "IDENTIFIER", "CLOSE"], axis=1).assign(SHARES_OUTSTANDING=shares)
     listings = pd.DataFrame(
         {"IDENTIFIER": names, "NAME": names, "CURRENCY": "USD", "EXCHANGE": "XNYS", "DATE_FROM": first}
     )
     data = DataFetcher(MarketData.from_dataframe(rows), ReferenceData.from_dataframe(listings))
-    index = IndexDefinition("GEN", "GEN", first, 100, "USD", [], EqualWeighted(), "QUARTERLY", "XNYS", None, names)
+    index = IndexDefinition(
+        "GEN", "GEN", first, 100, "USD", rules, weighting, "QUARTERLY", "XNYS", None, names, **options
+    )
     return lambda: IndexCalculator(index, data).run(end_date=last).index_levels
 
 

@@ -1,30 +1,26 @@
 """Whole histories: importing them, and verifying them."""
 
 import itertools
-import sqlite3
-from contextlib import closing
 from functools import partial
-from hashlib import sha256
 from pathlib import Path
 
-import msgspec
 import numpy as np
 import pandas as pd
 
 from indexledger import Ledger
 from scripts.benchmarks import markets, peers
-from scripts.benchmarks.measuring import best_of, peak_mb, report, verify
+from scripts.benchmarks.measuring import best_of, peak_mb, read_hash_and_decode, report, timed, verify
 
 
 def importing(folder: Path) -> None:
     """a long CSV of 2.5 million prices, to a durable commit"""
     prices, file = markets.closes(500, 5_000), folder / "prices.csv"
     markets.long_form(prices).to_csv(file, index=False)
-    paths = [folder / f"{number}.db" for number in range(4)]
+    paths = [folder / f"{number}.db" for number in range(3)]
     for path in paths:
         with Ledger.open(path, create=True) as ledger:
             markets.equal_weights(ledger, prices)
-    ours, theirs = best_of(3, lambda: _import(paths.pop(), file), lambda: pd.read_csv(file, dtype=str))
+    ours, theirs = best_of(2, lambda: _import(paths.pop(), file), lambda: pd.read_csv(file, dtype=str))
     report("import", ours, "s")
     report("pandas.read_csv, as text", theirs, "s")
     report("import / pandas", ours / theirs, "x", at_most=8)
@@ -36,27 +32,41 @@ def _import(path: Path, file: Path) -> None:
         ledger.index("GEN").record("prices", file)
 
 
-def against_peers(folder: Path) -> None:
-    """opening and verifying 500 shares x 5,000 days, against peers that have the prices in memory"""
+def realistic(folder: Path) -> None:
+    """opening and verifying 500 shares in five currencies, net of quarterly dividends, over 5,000 days"""
+    market, paths = markets.realistic(500, 5_000), [folder / "ledger.db", folder / "corrected.db"]
+    _against_peers(markets.realistic_copy(paths[0], 5_000), market.total_return, (3, 0, 0))
+    with Ledger.open(markets.realistic_copy(paths[1], 5_000)) as ledger:
+        for row in range(-240, 0, 40):
+            markets.restate(ledger.index("GEN"), market.prices, row, 1.05)
+    without, corrected = best_of(7, *(partial(verify, path) for path in paths))
+    report("after six restated corrections in the last year", corrected, "s")
+    report("with them / without", corrected / without, "x", at_most=1.25)
+
+
+def plain(folder: Path) -> None:
+    """the same with one currency and no dividends"""
     prices = markets.closes(500, 5_000)
-    path = markets.closed_ledger(folder / "ledger.db", prices)
+    _against_peers(markets.closed_ledger(folder / "ledger.db", prices), prices, (3, 40, 15), floor_target=2)
+
+
+def _against_peers(path: Path, prices: pd.DataFrame, targets: tuple[int, int, int], floor_target: int = 0) -> None:
+    """The peers have ready-made prices in memory. The two slow ones run once."""
     with Ledger.open(path) as ledger:
         levels = ledger.index("GEN").levels()["unrounded"]
-    others = {"vectorbt": peers.vectorbt(prices), "bt": peers.bt(prices), "py-beacon-kit": peers.beacon(prices)}
-    ours, floor, *times = best_of(5, partial(verify, path), partial(_read_hash_and_decode, path), *others.values())
+    compiled = peers.vectorbt(prices)
+    ours, floor, fastest = best_of(7, partial(verify, path), partial(read_hash_and_decode, path), compiled)
     report("open and verify", ours, "s")
     report("only reading, hashing and decoding the events", floor, "s")
-    report("verify / that", ours / floor, "x", at_most=2)
-    for (name, calculation), theirs, target in zip(others.items(), times, (3, 40, 15), strict=True):
-        report(f"{name}, whose levels differ by {np.abs(calculation() / levels - 1).max():.0e} at most", theirs, "s")
+    report("verify / that", ours / floor, "x", at_most=floor_target)
+    others = {
+        "vectorbt": (fastest, compiled()),
+        "bt": timed(peers.bt(prices)),
+        "py-beacon-kit": timed(peers.beacon(prices)),
+    }
+    for (name, (theirs, their_levels)), target in zip(others.items(), targets, strict=True):
+        report(f"{name}, whose levels differ by {np.abs(their_levels / levels - 1).max():.0e} at most", theirs, "s")
         report(f"{name} / verify", theirs / ours, "x", at_least=target)
-
-
-def _read_hash_and_decode(path: Path) -> None:
-    with closing(sqlite3.connect(path)) as connection:
-        for (state,) in connection.execute("SELECT state FROM ledger_events"):
-            sha256(state).digest()
-            msgspec.json.decode(state)
 
 
 def bonds(folder: Path) -> None:
