@@ -1,7 +1,10 @@
 """Every revision of every level, recalculated some months at a time from the facts that it was published from."""
 
 import datetime as dt
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import groupby
 from typing import NamedTuple
 
 from indexledger.domain.engine.calculate import Calculation, Checkpoint, calculate
@@ -11,7 +14,7 @@ from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.projections.article8.scope import Scope
 from indexledger.projections.history.replay import Replay
 
-_DAYS_AT_ONCE = 130
+_DAYS_AT_ONCE = 126
 
 
 class Published(NamedTuple):
@@ -26,12 +29,18 @@ Days = dict[dt.date, Published]
 
 class Stretch(NamedTuple):
     replay: Replay
-    before: Checkpoint | None
     calculation: Calculation
     days: Days
 
+    def before(self, day: dt.date) -> Checkpoint | None:
+        """The state on the eve of any day up to the stretch's last. None before the start date."""
+        versions, eve = self.replay.index.versions, day - ONE_DAY
+        if eve < versions[0].effective:
+            return None
+        return calculate(versions, self.replay.book.market(), eve, self.replay.nearest(eve)).checkpoint
+
     def day_by_day(self) -> Iterator[tuple[dt.date, LastDay]]:
-        versions, market, before = self.replay.index.versions, self.replay.book.market(), self.before
+        versions, market, before = self.replay.index.versions, self.replay.book.market(), self.before(min(self.days))
         for day in self.days:
             calculation = calculate(versions, market, day, before)
             before = calculation.checkpoint
@@ -40,18 +49,18 @@ class Stretch(NamedTuple):
 
 
 def stretches(events: Sequence[Event[Body]], scope: Scope) -> Iterator[Stretch]:
-    """In the order of publication."""
-    replay = Replay(events)
-    for version, published in _between_changes(events):
-        if not (days := sorted(day for day in published if scope.holds(day))):
-            continue
-        versions, eve = replay.at(version).index.versions, days[0] - ONE_DAY
-        before = replay.calculate(eve, after=eve).checkpoint if eve >= versions[0].effective else None
-        for start in range(0, len(days), _DAYS_AT_ONCE):
-            some = days[start : start + _DAYS_AT_ONCE]
-            calculation = calculate(versions, replay.book.market(), some[-1], before)
-            yield Stretch(replay, before, calculation, {day: published[day] for day in some})
-            before = calculation.checkpoint
+    """In the order of publication. The replay keeps a checkpoint between stretches, so none starts from afar."""
+    epochs = list(_between_changes(events))
+    stops = sorted({day for _, days in epochs for day in days})[_DAYS_AT_ONCE::_DAYS_AT_ONCE]
+    replay = Replay(events, stops)
+    for version, published in epochs:
+        wanted = sorted(day for day in published if scope.holds(day))
+        for _, group in groupby(wanted, partial(bisect_left, stops)):
+            days = {day: published[day] for day in group}
+            eve = min(days) - ONE_DAY
+            if wanted[0] in days and eve >= replay.at(version).index.versions[0].effective:
+                replay.calculate(eve, after=eve)
+            yield Stretch(replay, replay.calculate(max(days), after=eve), days)
 
 
 def _between_changes(events: Sequence[Event[Body]]) -> Iterator[tuple[int, Days]]:
