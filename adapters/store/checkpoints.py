@@ -17,7 +17,7 @@ Place = tuple[dt.date, int]
 _DIGEST_BYTES = 32
 _NAME = re.compile(r".*/(\d{4}-\d\d-\d\d)/([1-9]\d{0,17})")
 _name = saved_states.c.stream
-_of_index = _name.between(bindparam("first"), bindparam("last"))
+_of_index = (_name >= bindparam("first")) & (_name <= bindparam("last"))
 _NAMES = select(_name).where(_of_index)
 _ALL = select(_name, saved_states.c.content).where(_of_index)
 _ONE = select(saved_states.c.content).where(_name == bindparam("name"))

@@ -41,7 +41,8 @@ _IN_WINDOW = _links(
 # The same trick keeps the planner off the index by topic.
 _DATED = _links(
     events.c.topic + "" == bindparam("topic"),
-    events.c.needed_until.between(bindparam("since"), bindparam("until")),
+    events.c.needed_until >= bindparam("since"),
+    events.c.needed_until <= bindparam("until"),
     _up_to,
 )
 _FIRST_DATED = _DATED.order_by(events.c.needed_until).limit(1)

@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.errors import StoppedError
-from indexledger.domain.facts.kinds import Key, Weights
+from indexledger.domain.facts.kinds import Action, Key, Weights
 from indexledger.domain.index.definition import Definition, MethodSettings
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.tables import Table
@@ -198,6 +198,8 @@ class Method(Generic[SettingsT, StateT]):
     """For the day `through`, from the state at the end of the day before. The market has no quote of that day."""
     opening: Callable[[Task[SettingsT, StateT], StateT], Held] | None = None
     """Given the same as `intraday`: the basket that will make that day's level, at the adjusted prices before it."""
+    due: Callable[[Task[SettingsT, StateT], StateT], Sequence[Action]] = lambda *_: ()
+    """Given the same again: what the members' own terms will soon pay, such as coupons, in the form of actions."""
     selection: Callable[[Task[SettingsT, StateT]], Table] | None = None
     """Each candidate on the selection day `through`: instrument, rank, selected, reason, market_cap and weight."""
     universe: Callable[[SettingsT], str | None] = lambda _: None

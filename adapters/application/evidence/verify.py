@@ -70,6 +70,7 @@ def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = No
     def intact(hashes: Collection[str]) -> set[str]:
         with snapshot.database.reading() as connection:
             found.update(digest for digest, _ in documents.fetch(connection, set(hashes) - found))
+            found.update(documents.withheld(connection, set(hashes) - found))
         return found if found.issuperset(hashes) else found | erased_since(snapshot, stream)
 
     # Unpacking and hashing release the interpreter's lock, so the documents are checked beside the replay.
