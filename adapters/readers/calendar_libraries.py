@@ -1,11 +1,11 @@
-"""Reading calendar libraries, once, into spans that the ledger records."""
+"""Reading calendar libraries into spans that the ledger records."""
 
 import datetime as dt
-from functools import lru_cache
+from functools import cache, lru_cache
 from importlib.metadata import version
 
 from indexledger.domain.errors import InvalidInputError
-from indexledger.domain.market.calendars import WEEKDAYS, CalendarSpan
+from indexledger.domain.market.calendars import OWN_PREFIX, WEEKDAYS, CalendarSpan
 from indexledger.domain.suggestions import suggestion
 
 _HOLIDAYS_MARKETS = {"SIFMA": "XSIF", "TARGET2": "XECB"}
@@ -17,15 +17,26 @@ def read_calendar(name: str, first: dt.date, last: dt.date) -> CalendarSpan | No
     return _from_holidays(name, first, last) if name in _HOLIDAYS_MARKETS else _from_exchanges(name, first, last)
 
 
+def source_of(name: str) -> str:
+    """The installed library that gives a calendar, and its release."""
+    return _installed("holidays" if name in _HOLIDAYS_MARKETS else "exchange_calendars")
+
+
+@cache
+def _installed(library: str) -> str:
+    return f"{library} {version(library)}"
+
+
 def require_known_calendar(name: str) -> None:
-    if name in (WEEKDAYS, *_HOLIDAYS_MARKETS):
+    if name in (WEEKDAYS, *_HOLIDAYS_MARKETS) or name.startswith(OWN_PREFIX):
         return
     import exchange_calendars
 
     if name not in (known := exchange_calendars.get_calendar_names()):
         hint = suggestion(name, [*known, *_HOLIDAYS_MARKETS, WEEKDAYS])
         hint = hint or "Use an exchange's MIC such as XETR, or SIFMA, TARGET2 or WEEKDAYS."
-        raise InvalidInputError(f"'{name}' is not a known calendar. {hint}")
+        own = f"For a calendar of your own, whose holidays you import, write {OWN_PREFIX}{name.upper()}."
+        raise InvalidInputError(f"'{name}' is not a known calendar. {hint} {own}")
 
 
 def _from_holidays(name: str, first: dt.date, last: dt.date) -> CalendarSpan | None:
@@ -42,24 +53,26 @@ def _from_holidays(name: str, first: dt.date, last: dt.date) -> CalendarSpan | N
         early = set(holidays.financial_holidays(_HOLIDAYS_MARKETS[name], years=years, categories=holidays.HALF_DAY))
     weekdays = _weekdays(first, last)
     shut = weekdays & set(closed)
-    source = f"holidays {version('holidays')}"
+    source = source_of(name)
     return CalendarSpan(name, first, last, tuple(sorted(shut)), tuple(sorted(weekdays & early - shut)), (), source)
 
 
 def _from_exchanges(name: str, first: dt.date, last: dt.date) -> CalendarSpan | None:
     import exchange_calendars
-    from exchange_calendars.calendar_utils import _default_calendar_factories as factories
 
     require_known_calendar(name)
-    # The bounds are class methods, and the library has no public way to the class but building a calendar.
-    factory = factories[exchange_calendars.resolve_alias(name)]
-    if (earliest := factory.bound_min()) is not None:
-        first = max(first, earliest.date())
-    if (latest := factory.bound_max()) is not None:
-        last = min(last, latest.date())
-    if first >= last:
-        return None
-    calendar = exchange_calendars.get_calendar(name, start=first.isoformat(), end=last.isoformat())
+    try:
+        calendar = exchange_calendars.get_calendar(name, start=first.isoformat(), end=last.isoformat())
+    except ValueError:
+        # The library refuses days beyond a calendar's bounds. Its default range is within them.
+        bounded = exchange_calendars.get_calendar(name)
+        if (earliest := bounded.bound_min()) is not None:
+            first = max(first, earliest.date())
+        if (latest := bounded.bound_max()) is not None:
+            last = min(last, latest.date())
+        if first >= last:
+            return None
+        calendar = exchange_calendars.get_calendar(name, start=first.isoformat(), end=last.isoformat())
     sessions, weekdays = set(calendar.sessions.date), _weekdays(first, last)
     return CalendarSpan(
         name,
@@ -68,7 +81,7 @@ def _from_exchanges(name: str, first: dt.date, last: dt.date) -> CalendarSpan | 
         closed=tuple(sorted(weekdays - sessions)),
         early=tuple(calendar.early_closes.date),
         open_weekends=tuple(sorted(sessions - weekdays)),
-        source=f"exchange_calendars {version('exchange_calendars')}",
+        source=source_of(name),
     )
 
 

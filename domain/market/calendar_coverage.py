@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from indexledger.domain.engine.calculate import calendars_of
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.index.definition import Definition
-from indexledger.domain.market.calendars import ONE_DAY, WEEKDAYS, Calendar, CalendarSpan
+from indexledger.domain.market.calendars import ONE_DAY, OWN_PREFIX, WEEKDAYS, Calendar, CalendarSpan
 
 _YEARS_BEFORE_START = 2
 # A schedule looks up to a year ahead.
@@ -21,7 +21,7 @@ def missing_spans(
     first, last = dt.date(definition.start_date.year - _YEARS_BEFORE_START, 1, 1), dt.date(reach.year + 2, 12, 31)
     for name in calendars_of(definition):
         own = [span for span in recorded if span.name == name]
-        if name == WEEKDAYS:
+        if name == WEEKDAYS or name.startswith(OWN_PREFIX):
             continue
         if not own:
             yield name, first, last
@@ -33,8 +33,15 @@ def missing_spans(
             yield name, known_last + ONE_DAY, last
 
 
+def has_own_calendar(definition: Definition) -> bool:
+    return any(name.startswith(OWN_PREFIX) for name in definition.calendar)
+
+
 def require_open_start(definition: Definition, calendar: Calendar) -> None:
+    """A calendar of one's own may have no holidays yet. Then the first close asks again."""
     start = definition.start_date
+    if has_own_calendar(definition) and not calendar.first <= start <= calendar.last:
+        return
     if not calendar.is_open(start):
         names = " + ".join(definition.calendar)
         raise InvalidInputError(
