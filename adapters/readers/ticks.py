@@ -13,7 +13,7 @@ from indexledger.domain.facts.validation import LARGEST, SMALLEST
 _LONGEST_LINE = 10_000
 _PRICE = re.compile(r"[0-9]{1,19}(?:\.[0-9]{1,25})?(?:[eE][+-]?[0-9]{1,2})?")
 _JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
-_HEADERS = [ALIASES["prices"][name].split() for name in ("date", "instrument", "price")]
+_HEADERS = [ALIASES["prices"][name] for name in ("date", "instrument", "price")]
 
 Parsed = tuple[dt.datetime, str, str, float]
 """The time in UTC, the instrument, and the price as written and as a number."""

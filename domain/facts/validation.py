@@ -152,7 +152,12 @@ def _weights(fact: Members | Weights) -> Problems:
         lacking = [name for name, weight in fact.weights.items() if weight is None]
         yield None, f"on {fact.date}, there is no weight for {', '.join(lacking[:10])}"
     elif given and abs((total := sum(given, Decimal())) - 1) > WEIGHT_TOLERANCE:
-        hint = ". They look like percentages: if they are, give --percent" * (abs(total - 100) < 1)
+        if abs(total - 100) <= 100 * WEIGHT_TOLERANCE:
+            hint = ". They look like percentages: if they are, give --percent"
+        elif abs(total - 100) < 10:
+            hint = ". If they are percentages of a whole that has more in it, give --percent --rescale"
+        else:
+            hint = ". If the list is whole, --rescale makes them"
         yield None, f"the weights of {fact.date} sum to {total:f}, and must sum to 1{hint}"
     if isinstance(fact, Weights) and (odd := [name for name in fact.weights if not is_currency(name)]):
         yield None, f"on {fact.date}, '{odd[0]}' is not a currency code, such as EUR"

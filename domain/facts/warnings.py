@@ -8,13 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from indexledger.domain.facts.currencies import is_currency
 from indexledger.domain.facts.kinds import Action, Fact, Fx, History, Instrument, Members, Rate, Tax, Underlying
 from indexledger.domain.facts.validation import unused_cells
+from indexledger.domain.selection.ratings import notch
 
 _LARGE_MOVE = 0.25
 _UNCHANGED_DAYS = 10
 _EXAMPLES = 3
 _SATURDAY = 5
+_BOND_TERMS = ("coupon", "frequency", "day_count", "issue_date", "maturity", "amount_outstanding")
 
 
 class PriceTable(NamedTuple):
@@ -77,6 +80,10 @@ def fact_warnings(facts: Sequence[Fact]) -> list[str]:
     highest_coupon = max((fact.coupon or 0 for fact in facts if isinstance(fact, Instrument)), default=0)
     if 0 < highest_tax < 1 or 0 < highest_coupon < 0.1:
         warnings.append("The rates look like fractions, but are read as percent: 4.25 is 4.25%.")
+    warnings += _reference_warnings([fact for fact in facts if isinstance(fact, Instrument)])
+    pairs = sorted({fact.pair for fact in facts if isinstance(fact, Fx)})
+    unknown = [pair for pair in pairs if not (is_currency(pair[:3]) and is_currency(pair[3:]))]
+    warnings += _said("A pair with a code that is no currency", range(len(unknown)), unknown.__getitem__)
     warnings += _unused_cell_warnings([fact for fact in facts if isinstance(fact, Action)])
     return [*warnings, *_said("A weekend date", range(len(weekend)), weekend.__getitem__), *_isin_warnings(named)]
 
@@ -87,6 +94,20 @@ def has_bad_check_digit(name: str) -> bool:
         return False
     digits = [int(digit) for digit in reversed("".join(str(int(character, 36)) for character in name))]
     return sum(sum(divmod(digit * (1 + place % 2), 10)) for place, digit in enumerate(digits)) % 10 != 0
+
+
+def _reference_warnings(rows: Sequence[Instrument]) -> Iterator[str]:
+    lacking: dict[tuple[str, ...], list[str]] = {}
+    for row in rows:
+        terms = _BOND_TERMS[2:] if row.coupon_type == "zero" else _BOND_TERMS
+        if row.is_bond and (missing := tuple(term for term in terms if getattr(row, term) is None)):
+            lacking.setdefault(missing, []).append(row.instrument)
+    for missing, names in lacking.items():
+        yield from _said(
+            f"These terms of a bond are missing ({', '.join(missing)})", range(len(names)), names.__getitem__
+        )
+    odd = [f"{row.instrument} ({row.rating})" for row in rows if notch(row.rating) is None]
+    yield from _said("A rating that is on no agency's scale", range(len(odd)), odd.__getitem__)
 
 
 def _unused_cell_warnings(actions: Iterable[Action]) -> Iterator[str]:

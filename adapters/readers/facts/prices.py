@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from indexledger.adapters.readers.facts.units import stated_currencies
+from indexledger.adapters.readers.facts.units import scale_of, stated_currencies
 from indexledger.adapters.readers.table.numbers import Number, plain_literals
 from indexledger.adapters.readers.table.sheet import Sheet
 from indexledger.domain.facts.kinds import Key
@@ -79,6 +79,7 @@ def _amounts(sheet: Sheet, name: str, marked: dict[str, Sequence[Number | None] 
     """Literals, empty for a gap, and the same as floats. Cells that may have units are added to `marked`."""
     literals = plain_literals(sheet.cells[name], sheet.mark) if name in sheet.cells else None
     marked[name] = None
+    scale_of(sheet, name)
     if literals is None:
         numbers = marked[name] = sheet.numbers(name)
         literals = [number.literal if number else "" for number in numbers]
@@ -123,7 +124,7 @@ def _without_repeats(
         for name, column in ((side, prices), ("ask", asks)):
             if column is not None and Decimal(column[first] or 0) != Decimal(column[again] or 0):
                 same_key = f"differs from {column[first] or 'none'} in row {sheet.rows[first]}, for the same day"
-                sheet.fault(again, name, same_key)
+                sheet.fault(again, name, same_key, sheet.way_to_tell_apart(first, again))
         if currencies is not None and len({currencies[first], currencies[again]} - {None}) > 1:
             sheet.fault(
                 again, side, f"is in {currencies[again]}, and in {currencies[first]} in row {sheet.rows[first]}"

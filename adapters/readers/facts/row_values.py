@@ -1,18 +1,22 @@
 """A sheet's rows as plain values: dates, exact numbers and text."""
 
 import re
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
 from indexledger.adapters.readers.facts import spellings
-from indexledger.adapters.readers.facts.units import stated_currencies
+from indexledger.adapters.readers.facts.units import power_of_ten, scale_of, stated_currencies
 from indexledger.adapters.readers.formats.grid import Cell, text_of
 from indexledger.adapters.readers.table.numbers import PENCE, is_gap, parse_number
 from indexledger.adapters.readers.table.sheet import DATE_COLUMNS, NUMBER_COLUMNS, CellError, Sheet
+from indexledger.domain.facts.kinds import Fact
 
 Row = dict[str, Any]
 """Only the columns that have a value."""
+Found = Iterator[tuple[int, Fact, bool]]
+"""Each fact's place, and whether it has more than its key."""
 
 _MONEY = ("amount", "dividend", "price", "disadvantage")
 _FRACTIONS = ("weight", "free_float")
@@ -43,6 +47,12 @@ def _state_currencies(sheet: Sheet, columns: dict[str, list[Any]]) -> None:
 def _values(sheet: Sheet, kind: str, name: str) -> list[Any]:
     if name in DATE_COLUMNS:
         return sheet.dates(name, required=kind != "instruments")
+    if name == "unit_mult":
+        return sheet.converted(name, _power)
+    if name == "per":
+        return sheet.converted(name, lambda cell: _units(cell, sheet.mark))
+    if name == "instrument" and kind == "members":
+        return sheet.texts(name, required=True, may_be_empty=True)
     if name in ("frequency", "ex_dividend_days"):
         return sheet.converted(name, lambda cell: _count(cell, sheet.mark))
     if name == "split":
@@ -60,7 +70,7 @@ def _decimals(sheet: Sheet, name: str) -> list[Decimal | None]:
     all_percent = name in _FRACTIONS and (
         sheet.options.percent or re.search("(?i)%|percent|prozent", sheet.title(name))
     )
-    numbers = sheet.numbers(name)
+    numbers, scale = sheet.numbers(name), scale_of(sheet, name)
     # A header with a percent sign may still stand over fractions that add up to 1.
     if all_percent and not sheet.options.percent:
         all_percent = any(number and float(number.literal) > 1 for number in numbers)
@@ -74,8 +84,27 @@ def _decimals(sheet: Sheet, name: str) -> list[Decimal | None]:
                 sheet.fault(place, name, "is in pence. Give --pence keep for a share quoted in GBX, or --pence pounds")
         elif unit == "%" and name not in _IN_PERCENT:
             sheet.fault(place, name, "is a percentage, which this column cannot hold")
-        values.append(value)
+        elif unit not in ("", "%") and name not in _MONEY:
+            sheet.warn_once(f"The currency in the cells of '{sheet.title(name, place)}'", f" ({unit}) is not used.")
+        values.append(Decimal(f"{value.scaleb(scale):f}") if value is not None and scale else value)
     return values
+
+
+def _power(cell: Cell) -> int | None:
+    if (power := power_of_ten(text_of(cell))) is None and not is_gap(cell):
+        raise CellError("is not a power of ten, such as 2 for a hundred units")
+    return power
+
+
+def _units(cell: Cell, mark: str) -> int | None:
+    number = parse_number(cell, mark) or parse_number(cell, "point")
+    if is_gap(cell):
+        return None
+    if number is None or number.unit or not re.fullmatch(r"[1-9][0-9]{0,8}(\.0+)?", number.literal):
+        raise CellError("is not a number of units, such as 1 or 100")
+    if re.fullmatch(r"1[.,]000", text_of(cell)):
+        raise CellError("could be one unit or a thousand. Write it as 1 or 1000")
+    return int(Decimal(number.literal))
 
 
 def _count(cell: Cell, mark: str) -> int | None:

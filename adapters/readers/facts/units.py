@@ -1,16 +1,74 @@
-"""The currency that a file states for an amount: in a column of its own, in the header, or in the cell."""
+"""The currency and scale that a file states for an amount: in a column of its own, in the header, or in the cell."""
 
 import re
 from collections.abc import Mapping, Sequence
 
 from indexledger.adapters.readers.facts import spellings
 from indexledger.adapters.readers.formats.grid import Cell, text_of
+from indexledger.adapters.readers.table.header_aliases import word_of, words_for
+from indexledger.adapters.readers.table.languages import POWERS, plain
 from indexledger.adapters.readers.table.numbers import Number, is_gap
 from indexledger.adapters.readers.table.sheet import CellError, Sheet
+from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts.currencies import SHARED_SIGNS, currency_meant, is_currency
 from indexledger.domain.facts.validation import currency_problem
 
-_IN_HEADER = re.compile(r"(?<=[ (\[_])(?:GB[px]|[Pp]ence|[A-Z]{3}|US\$|[€£$¥])(?=[)\]]|$)|(?<=\()p(?=\))")
+_IN_HEADER = re.compile(r"(?<=[ (\[_])(?:GB[px]|ZAc|[Pp]ence|[A-Z]{3}|US\$|[€£$¥])(?=[)\]]|$)|(?<=\()p(?=\))")
+_IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
+_MAY_BE_SCALED = {"shares": range(1, 10), "amount_outstanding": range(1, 10), "rate": (-2,), "coupon": (-2,)}
+_PER, _UNIT_MULT = frozenset(words_for("per unit")), frozenset(words_for("unit_mult"))
+
+
+def scale_of(sheet: Sheet, name: str) -> int:
+    """The power of ten that a header such as "Shares (millions)" gives. One that cannot be applied is refused."""
+    if sheet.layout.is_wide or name not in sheet.cells:
+        return 0
+    title = sheet.title(name)
+    bracketed = [word for part in _IN_BRACKETS.findall(title) for word in (part, *re.split(r"[\s€£$]+", part))]
+    last = [word for word in re.split(r"[\s_]+", title)[1:][-1:] if len(word) > 1]
+    word = next((word for word in map(plain, [*bracketed, *last]) if POWERS.get(word)), None)
+    if word is None or (name == "rate" and POWERS[word] > 0) or name in ("spot", "forward_1m", "forward_points"):
+        return 0
+    if POWERS[word] in _MAY_BE_SCALED.get(name, ()):
+        sheet.how[f"{name} scale"] = f"times {10.0 ** POWERS[word]:,.10g}, as '{title}' says"
+        return POWERS[word]
+    if not sheet.options.columns.get(name):
+        raise InvalidInputError(
+            f"{sheet.file}: the header '{title}' gives a unit ({word}) that would not be applied. Convert the "
+            "column, or "
+            f"give {sheet.flag_for(name, name)} to read it as it stands."
+        )
+    sheet.warn_once(f"The unit in the header '{title}'", " is not used: values are read as they stand.")
+    return 0
+
+
+def per_in_notes(sheet: Sheet, place: int) -> int | None:
+    """From a row such as "Unit, 1, 100" above the rates."""
+    column = sheet.layout.blocks[place // len(sheet.body.rows)].places.get("spot")
+    if column is None or column >= len(sheet.body.grid.columns) or not sheet.body.is_as_written:
+        return None
+    for row in sheet.body.notes:
+        label, text = word_of(row[0]), row[column]
+        if label in _PER and re.fullmatch("10{0,6}", text):
+            return int(text)
+        if label in _UNIT_MULT and (power := power_of_ten(text)):
+            return int(10**power)
+    return None
+
+
+def power_of_ten(text: str) -> int | None:
+    """As SDMX writes it: 2, or Hundreds."""
+    code = text.partition(":")[0].strip()
+    power = int(code) if re.fullmatch("[0-9]", code) else POWERS.get(plain(code))
+    return power if power is not None and power >= 0 else None
+
+
+def warn_of_units_in_notes(sheet: Sheet) -> None:
+    for text in (cell for row in sheet.body.notes for cell in row):
+        if re.search(r"\b(GB[pX]|[Pp]ence)\b", text) and "pence" not in sheet.how:
+            sheet.warn_once(
+                "A title speaks of pence", f" ('{text[:60]}'), and is not used: values are read as they stand."
+            )
 
 
 def stated_currencies(sheet: Sheet, amounts: Mapping[str, Sequence[Number | None] | None]) -> list[str | None]:
@@ -21,6 +79,9 @@ def stated_currencies(sheet: Sheet, amounts: Mapping[str, Sequence[Number | None
         if numbers is None and not any(headers):
             continue
         height = len(sheet.body.rows)
+        if numbers is None and not any(stated):
+            stated = [header for header in headers for _ in range(height)]
+            continue
         for place in range(len(sheet)):
             number = None if numbers is None else numbers[place]
             if number is None and (numbers is not None or not sheet.cells[name][place]):

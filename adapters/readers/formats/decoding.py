@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_DECLARED = re.compile(rb"""(?:encoding|charset)\s*=\s*["']?([A-Za-z][\w-]{2,30})""")
 # Punctuation inside a word, a long run of accents, or UTF-8 among other bytes: not Western European Windows text.
 _ANOTHER_CODE_PAGE = re.compile(
     rb"[A-Za-z][\x80-\x91\x93-\x95\x98-\x9f\xa1-\xac\xaf-\xb3\xb8-\xbf][a-z]|[\x80-\xff]{4}|[\xc2\xc3][\x80-\xbf]"
@@ -23,11 +24,13 @@ _ANOTHER_CODE_PAGE = re.compile(
 def decoded(file: Upload, stated: str | None) -> tuple[str, str]:
     """The text, and the encoding that gave it. A byte-order mark outranks `stated`."""
     content = file.content
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), stated or _unmarked_utf16(content))
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), stated or _unmarked(content))
     try:
         text, encoding = (content.decode(encoding), encoding) if encoding else _utf8_or_windows(file)
     except LookupError:
-        raise InvalidInputError(f"--encoding {encoding} is not a text encoding. Try utf-8 or cp1252.") from None
+        raise InvalidInputError(
+            f"{encoding} is not a text encoding. Try --encoding utf-8 or --encoding cp1252."
+        ) from None
     except UnicodeError as error:
         raise _unreadable(file, encoding or "UTF-8 or cp1252", getattr(error, "start", 0)) from None
     text = text.replace("\ufeff", "").rstrip("\x1a\0")
@@ -36,11 +39,22 @@ def decoded(file: Upload, stated: str | None) -> tuple[str, str]:
     return text, encoding
 
 
-def _unmarked_utf16(content: bytes) -> str | None:
+def _unmarked(content: bytes) -> str | None:
     for encoding, high_bytes in (("utf-16-le", content[1:400:2]), ("utf-16-be", content[:400:2])):
         if high_bytes.count(0) > len(high_bytes) * 0.7:
             return encoding
-    return None
+    declared = _DECLARED.search(content[:2000]) if content[:100].lstrip().startswith(b"<") else None
+    name = declared[1].decode().lower() if declared else ""
+    # Files are often saved again as UTF-8 with their declaration left as it was.
+    return name if name and not name.startswith("utf") and not _is_utf8(content) else None
+
+
+def _is_utf8(content: bytes) -> bool:
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _utf8_or_windows(file: Upload) -> tuple[str, str]:

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import compress, count, islice
 
 from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.formats.grid import Grid
@@ -28,13 +28,34 @@ def delimited_grid(file: str, text: str, stated: str | None, how: dict[str, str]
         raise InvalidInputError(f"--separator takes one character, or one of {', '.join(SEPARATORS.values())}.")
     separator = separator or (declared[1] if declared else _likeliest_separator(text))
     how = {**how, "separator": SEPARATORS.get(separator, separator)}
+    _require_few_cells(file, text, separator)
     try:
-        return Grid.of(file, _checked_rows(file, text, separator), how, separator)
+        return _unwrapped(Grid.of(file, _checked_rows(file, text, separator), how, separator))
     except InvalidInputError:
         tidy = re.sub(rf'(?<=")[ ]++(?=[{re.escape(separator)}\r\n]|\Z)', "", text)
         if tidy == text:
             raise
         return Grid.of(file, _checked_rows(file, tidy, separator), how, separator)
+
+
+def _require_few_cells(file: str, text: str, separator: str) -> None:
+    """Counting lines takes a moment, and parsing them all only to refuse them would not."""
+    if len(text) > limits.CELLS // 10:
+        rows = _readable(text[: limits.LINE_CHARACTERS], separator, _SAMPLE_ROWS)
+        if not any("\n" in cell for row in rows for cell in row):
+            limits.require_size(file, text.count("\n") or text.count("\r"), max(map(len, rows), default=1))
+
+
+def _unwrapped(grid: Grid) -> Grid:
+    """A spreadsheet puts a whole line in quotation marks if it holds any, and leaves the other lines alone."""
+    width, separator = len(grid.columns), grid.separator or ","
+    for number in compress(count(), map((1).__eq__, grid.lengths)) if width > 1 and 1 in grid.lengths else ():
+        cells = next(iter(_readable(str(grid.columns[0][number]), separator, 1)), [])
+        if len(cells) == width and any(map(looks_like_date, cells[:5])) and '"' in str(grid.columns[0][number]):
+            grid.lengths[number] = width
+            for column, cell in zip(grid.columns, cells, strict=True):
+                column[number] = cell
+    return grid
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:
@@ -73,7 +94,11 @@ def _likeliest_separator(text: str) -> str:
         return telling, max(Counter(map(len, rows)).values(), default=0)
 
     best = max(list(SEPARATORS)[:-1], key=score)
-    return best if score(best)[0] else " " if score(" ")[0] > 1 and not set(sample) & set("\t;|") else ","
+    if score(best)[0]:
+        return best
+    if score(" ")[0] > 1 and not set(sample) & set("\t;|"):
+        return " "
+    return best if score(best)[1] > 2 * score(",")[1] else ","
 
 
 def _require_short_lines(file: str, text: str) -> None:

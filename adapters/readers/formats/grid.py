@@ -35,6 +35,14 @@ class Grid:
     """How many cells each row had before it was padded."""
     how: dict[str, str] = field(default_factory=dict)
     separator: str | None = None
+    inherited: int = 0
+    """How many of the last columns come from around the rows of a nested file, and not from the rows themselves."""
+    serials_from_1904: bool = False
+
+    @property
+    def name(self) -> str:
+        """What --sheet calls it."""
+        return self.how.get("sheet") or self.how.get("table", "")
 
     @classmethod
     def of(cls, file: str, rows: Iterable[Sequence[Cell]], how: dict[str, str], separator: str | None = None) -> "Grid":

@@ -1,36 +1,27 @@
 """Which of a table's columns holds which of ours. A table with columns for each instrument is made long."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass, field
-from difflib import get_close_matches
 from pathlib import PurePath
 
 from indexledger.adapters.readers.formats.grid import text_of
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.table.find_table import Body
-from indexledger.adapters.readers.table.header_aliases import ADJUSTED, ALIASES, is_known, word_of
-from indexledger.adapters.readers.table.numbers import is_gap, looks_like_number
+from indexledger.adapters.readers.table import suspicions
+from indexledger.adapters.readers.table.body import Body
+from indexledger.adapters.readers.table.currency_names import currency_and_units, looks_like_pair
+from indexledger.adapters.readers.table.header_aliases import ADJUSTED, ALIASES, NAME_AND_VALUE, is_known, word_of
+from indexledger.adapters.readers.table.headers import Headers
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.suggestions import suggestion
 
-NAME_AND_VALUE: dict[str, tuple[str | None, str | None]] = {
-    "prices": ("instrument", "price"),
-    "members": ("instrument", "weight"),
-    "actions": ("instrument", "type"),
-    "instruments": ("instrument", None),
-    "fx": ("pair", "spot"),
-    "rates": ("name", "rate"),
-    "tax": ("country", "rate"),
-    "underlying": (None, "level"),
-    "history": (None, "level"),
-    "shares": ("instrument", "shares"),
-    "weights": ("currency", "weight"),
-    "cpi": ("name", "value"),
-    "holidays": ("calendar", "status"),
-}
 _STANDS_IN_FOR = {"bid": "price", "dividend": "type", "split": "type"}
-_FILE_ENDINGS = re.compile(r"(\.(csv|tsv|txt|xlsx|xlsm|xls|ods|json|jsonl|ndjson|parquet|gz|zip))+$", re.IGNORECASE)
+_FILE_ENDINGS = re.compile(
+    r"(\.(csv|tsv|txt|xlsx|xlsm|xls|ods|json|jsonl|ndjson|xml|html?|parquet|gz|zip))+$", re.IGNORECASE
+)
+_NEVER_WIDE = ("actions", "instruments", "holidays", "underlying", "history", "shares")
+_ONE_SERIES = ("prices", "fx", "rates", "underlying", "history", "cpi")
+_OF_EVERY_PAIR = ("base", "quote", "per", "unit_mult", "fixing")
 
 
 @dataclass
@@ -53,187 +44,172 @@ def lay_out(body: Body, kind: str, options: ReadOptions, *, withdrawal: bool) ->
     return _Chooser(body, kind, options, withdrawal).layout()
 
 
+def require_known_columns(kind: str, options: ReadOptions) -> None:
+    if unknown := sorted(options.columns.keys() - ALIASES[kind].keys()):
+        raise InvalidInputError(
+            f"--column: {kind} have no column '{unknown[0]}'. {suggestion(unknown[0], ALIASES[kind])}"
+        )
+
+
 class _Chooser:
     def __init__(self, body: Body, kind: str, options: ReadOptions, withdrawal: bool) -> None:
-        self.body, self.kind, self.options, self.withdrawal = body, kind, options, withdrawal
-        self.file, self.key = body.grid.file, next(iter(ALIASES[kind]))
+        self.body, self.kind, self.withdrawal = body, kind, withdrawal
+        self.headers = headers = Headers(body, kind, options)
+        self.key, self.others, self.fields, self.stated = headers.key, headers.others, headers.fields, headers.stated
         self.name, self.value = NAME_AND_VALUE[kind]
         self.given = options.instrument
         if options.instrument_from_name:
-            self.given = _FILE_ENDINGS.sub("", PurePath(self.file).name)
-        titled = (n for n in range(len(body.columns)) if n != body.key and any(row[n] for row in body.header))
-        self.others = [n for n in titled if not body.title(n).endswith("_FLAGS")]
-        # The row that says what the columns hold. Another may say whose they are.
-        order = sorted(range(len(body.header)), key=lambda row: row != body.anchor)
-        self.rows = [body.header[row] for row in order if any(body.header[row][n] for n in self.others)] or body.header
-        self.fields = max(self.rows, key=lambda row: sum(is_known(row[n]) for n in self.others))
+            self.given = _FILE_ENDINGS.sub("", PurePath(body.grid.file).name)
 
     def layout(self) -> Layout:
-        if unknown := sorted(self.options.columns.keys() - ALIASES[self.kind].keys()):
-            hint = suggestion(unknown[0], ALIASES[self.kind])
-            raise InvalidInputError(f"--column: {self.kind} have no column '{unknown[0]}'. {hint}")
-        if self.key != "instrument" and any(word_of(self.fields[n]) == self._key_word() != "" for n in self.others):
-            raise self._refusal(f"has several columns '{self.body.title(self.body.key)}'. Keep one set of dates.")
+        if not self.withdrawal:
+            suspicions.refuse_another_kind(self.headers)
+        self._refuse_two_sets_of_dates()
         groups = self._groups()
         if len(groups) > 1 or (groups and self.given is None):
-            layout = Layout([Block(self._places(places), name) for name, places in groups.items()], is_wide=True)
-            layout.blocks = [block for block in layout.blocks if self._has_value(block.places)]
-            if not layout.blocks:
-                raise self._no_value()
-        elif self._is_wide():
-            layout = Layout([Block({self.value or "": n}, self.rows[0][n]) for n in self.others], is_wide=True)
+            layout = self._grouped(groups)
         else:
-            layout = self._long()
+            layout = self._by_currency() or self._by_name() or self._long()
         if layout.is_wide and self.given is not None:
             if len(layout.blocks) > 1:
-                raise self._refusal(
-                    f"has several columns of values ({self._headers()}). Give --column {self.value}=HEADER for "
-                    f"{self.given}, or leave out --instrument if each header is a name."
+                first = next(iter(layout.blocks[0].places.items()))
+                raise self.body.refusal(
+                    f"has several columns of values ({self.body.listed(self.others)}). Choose the one for "
+                    f"{self.given}, "
+                    f"as with {self.body.flag(*first)}, or leave out --instrument if each header is a name."
                 )
             layout.blocks[0].name = self.given
         for block in layout.blocks:
             block.places[self.key] = self.body.key
         self._describe(layout)
+        if not self.withdrawal:
+            read = {place for block in layout.blocks for place in block.places.values()}
+            layout.warnings += suspicions.about_unread_columns(self.headers, layout.blocks[0].places, read)
         return layout
 
-    def _key_word(self) -> str:
-        return word_of(self.body.header[self.body.anchor][self.body.key])
+    def _refuse_two_sets_of_dates(self) -> None:
+        body, key = self.body, self.body.key
+        word = word_of(body.header[body.anchor][key])
+        again = [n for n in self.others if self.headers.word(n) == word != "" and body.columns[n] != body.columns[key]]
+        if again and self.key != "instrument" and not self.headers.has_numbered_key:
+            raise body.refusal(
+                f"has several columns '{body.title(key)}'. Choose one, as with {body.flag(self.key, key)}."
+            )
 
     def _groups(self) -> dict[str, list[int]]:
         """The columns of each name that a second header row gives. A merged cell names the columns to its right too."""
-        words = {word_of(self.fields[n]) for n in self.others}
-        names = [row for row in self.rows if row is not self.fields]
+        words = set(map(self.headers.word, self.others))
+        names = [row for row in self.headers.rows if row is not self.fields]
         if not names or self.name in (None, self.key) or not any(is_known(self.fields[n]) for n in self.others):
             return {}
-        if self.name in self.options.columns or not words.isdisjoint(ALIASES[self.kind][self.name or ""].split()):
+        if self.stated.get(self.name or "") or not words.isdisjoint(ALIASES[self.kind][self.name or ""]):
             return {}
         groups: dict[str, list[int]] = {}
         name = ""
         for place in self.others:
             groups.setdefault(name := names[0][place] or name, []).append(place)
-        is_units = names[0] is not self.rows[0] and all(
+        is_units = names[0] is not self.headers.rows[0] and all(
             re.fullmatch(r"(in )?\(?(EUR|USD|GB[PXp]|%)?\)?", n) for n in groups
         )
         return {} if is_units or "" in groups else groups
 
-    def _is_wide(self) -> bool:
+    def _grouped(self, groups: dict[str, list[int]]) -> Layout:
+        """A flag that names a column of only some groups chooses those."""
+        stated = list(filter(None, self.stated.values()))
+        chosen = {name: own for name, own in groups.items() if all(self.body.find(one, own) for one in stated)}
+        blocks = [Block(self.headers.places(own), name) for name, own in (chosen or groups).items()]
+        if not (blocks := [block for block in blocks if self._has_value(block.places)]):
+            raise self._no_value()
+        return Layout(blocks, is_wide=True)
+
+    def _by_currency(self) -> Layout | None:
+        """A column for each currency or pair, beside any that hold for all of them."""
+        if self.kind != "fx" or any(header for name, header in self.stated.items() if name not in _OF_EVERY_PAIR):
+            return None
+        headers = {n: self.headers.rows[0][n] for n in self.others}
+        rates = [n for n, text in headers.items() if currency_and_units(text) or looks_like_pair(text)]
+        rest = [n for n in self.others if n not in rates]
+        if not rates or "spot" in self.headers.places(rest):
+            return None
+        shared = self.headers.places(rest, _OF_EVERY_PAIR)
+        return Layout([Block({"spot": n, **shared}, headers[n]) for n in rates], is_wide=True)
+
+    def _by_name(self) -> Layout | None:
         """LOW and NAV are tickers too, so a known word in capitals may stand among names."""
-        if self.kind in ("actions", "instruments", "holidays", "underlying", "history") or not self.others:
-            return False
-        if self.options.columns.keys() - {self.key}:
-            return False
-        headers = [self.rows[0][n] for n in self.others]
+        if self.kind in _NEVER_WIDE or any(self.stated.values()) or self.body.how.get("header") == "none":
+            return None
+        places = [n for n in self.others if not (is_known(self.fields[n]) and self.body.holds_dates(n))]
+        headers = [self.headers.rows[0][n] for n in places]
         known = [header for header in headers if is_known(header)]
         is_dated_plainly = not self.body.title(self.body.key).isupper() or len(known) * 4 < len(headers)
-        is_lone_name = len(headers) == 1 and word_of(headers[0]) in ("fund", "stock", "bond", "asset")
-        has_names = len(known) < len(headers) or (is_lone_name and self.kind == "prices" and not self.withdrawal)
+        is_lone_name = len(headers) == 1 and self.kind == "prices" and not self.withdrawal and self._is_name(places[0])
+        has_names = len(known) < len(headers) or is_lone_name
         among_names = has_names and all(map(str.isupper, headers)) and is_dated_plainly
-        if not all(headers) or (known and not (among_names and self.given is None)):
-            return False
-        firsts = (next((text_of(c) for c in self.body.columns[n] if not is_gap(c)), "0") for n in self.others)
-        # A spreadsheet's error stands where a number should, and is refused with its row.
-        numeric = sum(looks_like_number(text) or text.startswith("#") for text in firsts)
-        return numeric * 2 > len(headers) or len(headers) > 3
+        is_said = self.stated.get(self.name or "") == ""
+        if not (headers and all(headers)) or (known and not is_said and not (among_names and self.given is None)):
+            return None
+        if self.given is None and self.headers.places([], [self.name or ""]) and len(headers) == 1:
+            return None
+        numeric = sum(self.body.holds_numbers(n) or not self.body.sample(n) for n in places[:100])
+        if numeric * 2 <= len(places[:100]) and (len(places) <= 3 or self.given is not None or not numeric):
+            return None
+        if self.given is None and not is_said:
+            suspicions.refuse_a_days_range(self.headers, places)
+        return Layout([Block({self.value or "": n}, self.headers.rows[0][n]) for n in places], is_wide=True)
+
+    def _is_name(self, column: int) -> bool:
+        """FUND or MAX over numbers, but not CLOSE or VOLUME."""
+        word = self.headers.word(column)
+        is_value = any(word in ALIASES["prices"][name] for name in ("price", "bid", "ask")) or word in ADJUSTED
+        return not is_value and word not in ("open", "high", "volume", "level", "weight", "rate", "spot")
 
     def _long(self) -> Layout:
-        places = self._places(self.others)
-        spare = [n for n in self.others if n not in places.values() and not is_known(self.fields[n])]
-        if self.name is None and not places and len(spare) == len(self.others) == 1:
-            places["level"] = spare.pop()
-        self._refuse_near_misses(places, spare)
-        if not self._has_value(places) and self.kind != "members" and not self.withdrawal:
+        places = self.headers.places(self.others)
+        free = [n for n in self.others if n not in places.values()]
+        if self.kind in _ONE_SERIES and not self._has_value(places) and self.value not in self.stated:
+            # The only column of numbers can be nothing else, unless its header says that it is.
+            numbers = [n for n in free if self.body.holds_numbers(n)]
+            is_named = self.name is None or self.given is not None or self.headers.places([], [self.name])
+            is_free = len(numbers) == 1 and (
+                not is_known(self.fields[numbers[0]]) or self.headers.meaning("date", numbers)
+            )
+            if is_named and is_free:
+                places[self.value or ""] = numbers[0]
+        suspicions.refuse_near_misses(self.headers, places)
+        if not self._has_value(places) and self.kind not in ("members", "holidays") and not self.withdrawal:
             raise self._no_value()
         layout = Layout([Block(places)])
         if self.name in places and self.given is not None:
-            if len(set(map(text_of, self.body.columns[places[self.name]]))) > 1:
-                raise self._refusal(
-                    f"names several in its column '{self.body.title(places[self.name])}'. Drop --instrument."
+            column = places.pop(self.name)
+            if len(names := set(map(text_of, self.body.columns[column]))) > 1:
+                only = f", or add {self.body.where_flag(column, self.given)}" * (self.given in names)
+                raise self.body.refusal(
+                    f"names several in its column '{self.body.title(column)}'. Drop --instrument{only}."
                 )
-            del places[self.name]
-        if self.name not in (None, self.key, *places):
+        if (self.name not in (None, self.key, *places) and not places.keys() & {"base", "quote"}) or self.given:
             if self.given is None and not (self.withdrawal and self.kind in ("members", "weights")):
-                raise self._refusal(
+                raise self.body.refusal(
                     f"does not say which {self.name} it is about. Give --instrument NAME, --instrument-from-name "
-                    f"or --column {self.name}=HEADER. Its columns are {self._headers()}."
+                    f"or --column {self.name}=HEADER. Its columns are {self.body.listed()}."
                 )
-            layout.blocks[0].name = self.given
-        if spare and self.kind != "prices":
-            layout.warnings.append(
-                f"These columns are not read: {self._headers(spare)}. --column NAME=HEADER takes one."
-            )
+            layout.blocks[0].name = self.given if self.name not in (None, self.key) else None
         return layout
-
-    def _places(self, among: Collection[int]) -> dict[str, int]:
-        stated = {name: header for name, header in self.options.columns.items() if name != self.key}
-        places = {name: self._stated(name, header, among) for name, header in stated.items() if header}
-        for name, aliases in ALIASES[self.kind].items():
-            free = [n for n in among if n not in places.values()] if name != self.key and name not in stated else []
-            for alias in aliases.split():
-                found = [n for n in free if word_of(self.fields[n]) == alias]
-                found = found or [n for n in free if word_of(self.body.title(n)) == alias]
-                if len(found) > 1:
-                    raise self._refusal(
-                        f"has several columns for {name}. Choose one, as --column {name}=#{found[0] + 1}."
-                    )
-                if found:
-                    places[name] = found[0]
-                    break
-        return self._one_of_each(places, stated)
-
-    def _one_of_each(self, places: dict[str, int], stated: Mapping[str, str]) -> dict[str, int]:
-        for one, other in (("price", "bid"), ("forward_1m", "forward_points")):
-            if one in places and other in places and (one in stated) != (other in stated):
-                del places[other if one in stated else one]
-        if "price" in places and "bid" in places:
-            price, bid = (self.body.title(places[name]) for name in ("price", "bid"))
-            raise self._refusal(f"has both a price and a bid. Give --column 'price={price}' or --column 'bid={bid}'.")
-        dropped = ["ask"] if "bid" not in places and "ask" not in stated else []
-        dropped += ["forward_points"] if "forward_1m" in places else []
-        dropped += ["dividend", "split"] if "type" in places else []
-        return {name: place for name, place in places.items() if name not in dropped}
-
-    def _stated(self, name: str, header: str, among: Collection[int]) -> int:
-        if re.fullmatch(r"#[0-9]{1,5}", header) and 0 < int(header[1:]) <= len(self.body.columns):
-            return int(header[1:]) - 1
-        titles = {n: (self.fields[n], self.body.title(n)) for n in among}
-        found = [n for n in among if header.strip() in titles[n]]
-        found = found or [n for n in among if word_of(header) in map(word_of, titles[n])]
-        if len(found) != 1:
-            count = "several columns" if found else "no column"
-            raise self._refusal(f"has {count} '{header}' for --column {name}. Its columns are {self._headers()}.")
-        return found[0]
 
     def _has_value(self, places: Collection[str]) -> bool:
         return self.value is None or self.value in {_STANDS_IN_FOR.get(name, name) for name in places}
 
-    def _refuse_near_misses(self, places: Collection[str], spare: list[int]) -> None:
-        """An optional column with a mistyped header would otherwise be dropped."""
-        absent = {
-            word_of(name): name for name in ALIASES[self.kind] if name not in {self.key, *places, *self.options.columns}
-        }
-        for place in spare:
-            near = get_close_matches(word_of(self.fields[place]), absent, n=1, cutoff=0.8)
-            if (
-                "weight" in absent
-                and "shares" not in places
-                and looks_like_number(text_of(self.body.columns[place][0]))
-            ):
-                near = ["weight"]
-            if near:
-                name, title = absent[near[0]], self.body.title(place)
-                raise self._refusal(
-                    f"has a column '{title}', and none for {name}. Give --column '{name}={title}' if that is it, "
-                    f"or --column {name}= if it is not."
-                )
-
     def _no_value(self) -> InvalidInputError:
-        if self.kind == "prices" and (adjusted := [n for n in self.others if word_of(self.fields[n]) in ADJUSTED]):
-            return self._refusal(
+        if self.kind == "prices" and (adjusted := self.headers.meaning("adjusted")):
+            return self.body.refusal(
                 "has only adjusted closes, which would count dividends twice. If they are what you want, give "
-                f"--column 'price={self.fields[adjusted[0]]}'."
+                f"{self.body.flag('price', adjusted[0])}."
             )
-        return self._refusal(
-            f"has no column for {self.value}. Give --column {self.value}=HEADER. Its columns are {self._headers()}."
+        dividends = ", or --column dividend=HEADER if each row is a dividend" * (self.kind == "actions")
+        numbers = (n for n in self.others[:100] if not is_known(self.fields[n]) and self.body.holds_numbers(n))
+        example = next(numbers, None) if not dividends else None
+        flag = f"--column {self.value}=HEADER" if example is None else self.body.flag(self.value or "", example)
+        return self.body.refusal(
+            f"has no column for {self.value}. Its columns are {self.body.listed()}. Name it, as with {flag}{dividends}."
         )
 
     def _describe(self, layout: Layout) -> None:
@@ -242,16 +218,9 @@ class _Chooser:
             header = self.fields[place] if place != self.body.key else self.body.header[self.body.anchor][place]
             if word_of(header) != word_of(name) and header != first.name:
                 layout.how[name] = f"from '{' '.join(header.split()) or f'#{place + 1}'}'"
-        left = [n for n in self.others if word_of(self.fields[n]) in ADJUSTED]
+        left = self.headers.meaning("adjusted")
         if "price" in layout.how and left and first.places["price"] not in left:
             layout.how["price"] += f", not '{self.fields[left[0]]}'"
         if first.name is not None and self.name is not None:
             many = f"from the headers ({len(layout.blocks):,}, the first {first.name})"
             layout.how[self.name] = many if len(layout.blocks) > 1 else first.name
-
-    def _headers(self, places: Collection[int] | None = None) -> str:
-        titles = [self.body.title(n)[:40] for n in places or (self.body.key, *self.others)]
-        return ", ".join(titles[:15]) + " and more" * (len(titles) > 15)
-
-    def _refusal(self, text: str) -> InvalidInputError:
-        return InvalidInputError(f"{self.file} {text}")

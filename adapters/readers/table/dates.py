@@ -7,25 +7,22 @@ from decimal import Decimal
 from functools import lru_cache
 
 from indexledger.adapters.readers.formats.grid import Cell, text_of
+from indexledger.adapters.readers.table.languages import DATE_FILLERS, MONTHS, WEEKDAYS, plain
 from indexledger.domain.errors import InvalidInputError
 
-_MONTH_NAMES = (
-    "january januar jänner", "february februar", "march märz maerz marts mrz", "april", "may mai maj", "june juni",
-    "july juli", "august", "september", "october oktober", "november", "december dezember",
-)  # fmt: skip
-_MONTHS = {
-    name[:length]: number
-    for number, names in enumerate(_MONTH_NAMES, 1)
-    for name in names.split()
-    for length in (3, 4, len(name))
-}
 _TIME = re.compile(
     r"(?:t|,?\s+)(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?\s?(?:[ap]m|uhr)?\s?(?:[a-z]{1,4})?(?:[+-][\d:]+)?$"
 )
-_WEEKDAY = re.compile(r"^(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,?\s+")
+_FIRST_WORD = re.compile(r"([^\W\d]+)\.?,?\s+(.+)")
+# As in 2024M01D15, 2024年1月15日 and 2024. 01. 15.
+_LETTERED = re.compile(r"([0-9]{4})(?:m|[年년.] ?)([0-9]{1,2})(?:[月월]|(?:d|[月월.] ?)([0-9]{1,2})[日일.]?)")
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-/. ]?)([0-9]{2}|(?<=[-/. ])[0-9])\2([0-9]{2}|(?<=[-/. ])[0-9])")
-_THREE_NUMBERS = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})")
-_COUNTED = re.compile(r"([0-9]{5})(?:[.,][0-9]+)?|([0-9]{9,10})(?:\.0+)?|([0-9]{9,10})[0-9]{3}")
+_THREE_NUMBERS = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
+_SERIAL = re.compile(r"([0-9]{5})(?:[.,][0-9]+)?")
+UNIX_TIME = re.compile(r"([0-9]{9,10})(?:\.0+)?|(?:/date\()?([0-9]{9,10})[0-9]{3}(?:(?:[+-][0-9]{4})?\)/)?")
+_LONGER_PERIOD = re.compile(
+    r"(?:1[89]|2[0-3])[0-9]{2}(?:[-/ ]?(?:[qhskt]0?[1-4]|m13|jj00|kw0[1-4]))?|[qhskt][1-4][-/ ]?[0-9]{4}"
+)
 _MONTH = re.compile(
     r"(?P<y>[0-9]{4})(?:[-/. ]|-?m|(?=[0-9]{2}))(?P<m>[0-9]{1,2})|(?P<n>[0-9]{1,2})[-/.](?P<z>[0-9]{4})"
 )
@@ -37,7 +34,7 @@ _CENTURY_PIVOT = 70
 @lru_cache(maxsize=4096)
 def looks_like_date(text: str) -> bool:
     """Serial numbers do not, since prices look the same."""
-    if not 6 <= len(text) <= 60 or _COUNTED.fullmatch(text):
+    if not 6 <= len(text) <= 60 or _SERIAL.fullmatch(text) or (text[0] != "/" and UNIX_TIME.fullmatch(text)):
         return False
     is_month = not re.fullmatch(r"[0-9.]+", text) and _month(_bare(text)) is not None
     return is_month or any(parse_date(text, order) for order in ("dmy", "mdy"))
@@ -54,9 +51,10 @@ def parse_date(cell: Cell, order: str, *, future: bool = False) -> dt.date | Non
     elif parts := _THREE_NUMBERS.fullmatch(text):
         by_letter = dict(zip(order, parts.group(1, 3, 4), strict=True))
         found = _date(by_letter["y"], by_letter["m"], by_letter["d"], future)
-    elif parts := _COUNTED.fullmatch(text):
-        epoch, days = (_EXCEL_EPOCH, int(parts[1])) if parts[1] else (_UNIX_EPOCH, int(parts[2] or parts[3]) // 86_400)
-        found = epoch + dt.timedelta(days)
+    elif parts := _SERIAL.fullmatch(text):
+        found = _EXCEL_EPOCH + dt.timedelta(int(parts[1]))
+    elif parts := UNIX_TIME.fullmatch(text):
+        found = _UNIX_EPOCH + dt.timedelta(int(parts[1] or parts[2]) // 86_400)
     else:
         found = _with_month_name(text, future)
     return found if found and 1800 <= found.year <= 2400 else None
@@ -73,7 +71,7 @@ def date_order(file: str, cells: Collection[Cell], stated: str | None) -> tuple[
     texts = sorted({_bare(cell) for cell in cells if not isinstance(cell, dt.date)})
     doubtful = [text for text in texts if _THREE_NUMBERS.fullmatch(text)]
     if not doubtful:
-        is_counted = any(_COUNTED.fullmatch(text) for text in texts)
+        is_counted = any(_SERIAL.fullmatch(text) or UNIX_TIME.fullmatch(text) for text in texts)
         return "dmy", "Excel serials or Unix time" if is_counted else "as written"
     if stated is not None:
         return stated, _ORDERS[stated]
@@ -89,30 +87,44 @@ def date_order(file: str, cells: Collection[Cell], stated: str | None) -> tuple[
             text for text, *both in zip(doubtful, read["dmy"], read["mdy"], strict=True) if len(set(both)) > 1
         )
         raise InvalidInputError(
-            f"{file}: dates such as {example} could be day first or month first. Give --date-order dmy or mdy."
+            f"{file}: dates such as {example} could be day first or month first. Give --date-order dmy or "
+            "--date-order mdy."
         )
     if len(valid["ymd"]) == len(valid[order]) == len(doubtful) and valid["ymd"] != valid[order]:
         spans = [max(valid[one]) - min(valid[one]) for one in ("ymd", order)]
         if spans[0] < spans[1] or (len(doubtful) == 1 and "-" in doubtful[0]):
             raise InvalidInputError(
-                f"{file}: dates such as {doubtful[0]} may start with the year. Give --date-order ymd or {order}."
+                f"{file}: dates such as {doubtful[0]} may start with the year. Give --date-order ymd or "
+                f"--date-order {order}."
             )
     return order, _ORDERS[order]
 
 
-def is_late_in_utc(cell: Cell) -> bool:
-    """Midnight east of Greenwich, written in UTC, shows the day before."""
-    text = text_of(cell).lower()
-    if (parts := _COUNTED.fullmatch(text)) and not parts[1]:
-        return int(parts[2] or parts[3]) % 86_400 >= 22 * 3600
-    return re.search(r"[t ]2[23]:00(:00(\.0+)?)?\s?(z|utc|\+00:?00)$", text) is not None
+def is_serial(cell: Cell) -> bool:
+    return not isinstance(cell, dt.date) and _SERIAL.fullmatch(_bare(cell)) is not None
+
+
+def is_longer_period(text: str) -> bool:
+    """A year, a half or a quarter, as statistics offices list them among months."""
+    return _LONGER_PERIOD.fullmatch(text.lower()) is not None
+
+
+def month_named(text: str) -> int | None:
+    return MONTHS.get(plain(text)) if len(text) < 20 else None
 
 
 def _bare(cell: Cell) -> str:
     text = text_of(cell)[:100].lower().removeprefix("'").removeprefix('="').removesuffix('"')
     if isinstance(cell, Decimal):
         return text.removesuffix(".0")
-    return _WEEKDAY.sub("", _TIME.sub("", " ".join(text.replace("\u2011", "-").replace("\u2013", "-").split())))
+    text = _TIME.sub("", " ".join(text.replace("\u2011", "-").replace("\u2013", "-").split()))
+    if parts := _LETTERED.fullmatch(text):
+        return "-".join(filter(None, parts.groups()))
+    # "Mar" is a weekday in three languages, but only where a whole date follows it.
+    if (parts := _FIRST_WORD.fullmatch(text)) and plain(parts[1]) in WEEKDAYS:
+        is_whole = _YEAR_FIRST.fullmatch(parts[2]) or _THREE_NUMBERS.fullmatch(parts[2]) or _named_parts(parts[2])[0]
+        text = parts[2] if is_whole else text
+    return text
 
 
 def _date(year: str, month: str | int, day: str, future: bool = False) -> dt.date | None:
@@ -124,8 +136,8 @@ def _date(year: str, month: str | int, day: str, future: bool = False) -> dt.dat
 
 
 def _named_parts(text: str) -> tuple[int | None, list[str]]:
-    words = re.findall(r"[^\W\d]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
-    return _MONTHS.get(words[0]) if len(words) == 1 else None, re.findall(r"[0-9]+", text)
+    words = [word for word in map(plain, re.findall(r"[^\W\d]+", text)) if word and word not in DATE_FILLERS]
+    return MONTHS.get(words[0]) if len(words) == 1 else None, re.findall(r"[0-9]+", text)
 
 
 def _with_month_name(text: str, future: bool) -> dt.date | None:

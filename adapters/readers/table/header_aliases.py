@@ -1,147 +1,127 @@
-"""What people call our columns. In each list, an earlier name wins if a file has two."""
+"""Which headers may hold each of our columns. languages.toml has the words for each meaning named here."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-_DATE = (
-    "date datum closeofbusinessdate cobdate pricedate navdate tradedate tradingdate businessdate valuationdate "
-    "effectivedate asofdate asof observationdate timeperiod kursdatum handelstag stichtag gueltigab validfrom dates "
-    "datetime timestamp zeitstempel dato day tag time zeit"
-)
-_INSTRUMENT = (
-    "instrument isin isincode instrumentid identifier ticker symbol ric sedol cusip wkn figi securityid security "
-    "wertpapier kuerzel code id fund fonds stock aktie asset bond anleihe member mitglied constituent"
-)
-_CLOSE = (
-    "close closeprice closingprice closelast officialclose lastclose schlusskurs schluss pxlast lastprice last "
-    "letzterkurs letzter zuletzt lukkekurs slutkurs kurs preis"
-)
-_SERIES = "name series seriesid reihe zeitreihe bezeichnung index"
-_VALUE = "value wert obsvalue"
+from indexledger.adapters.readers.table.languages import HEADERS, plain
 
-ALIASES: dict[str, dict[str, str]] = {
+_DATE = "date effective_date"
+_INSTRUMENT = "instrument code"
+_CLOSE = "close last any_price"
+_SERIES = "name series description"
+_LEVELS = {"date": _DATE, "level": f"level price {_CLOSE} value nav series"}
+_REFERENCE_DATA = (
+    "currency country coupon frequency day_count issue_date first_coupon_date maturity amount_outstanding "
+    "ex_dividend_days coupon_type issuer_type security_type offering twin cpi_name base_cpi issuer sector rating "
+    "labels last_coupon_date"
+)
+_MEANINGS: dict[str, dict[str, str]] = {
     "prices": {
         "date": _DATE,
         "instrument": f"{_INSTRUMENT} name",
-        "price": f"price cleanprice clean {_CLOSE} nav navpershare netassetvalue ruecknahmepreis anteilswert {_VALUE}",
-        "bid": "bid bidprice pxbid cleanbid geld geldkurs",
-        "ask": "ask askprice pxask cleanask offer offerprice brief briefkurs",
-        "currency": "currency ccy waehrung valuta",
+        "price": f"price {_CLOSE} nav value",
+        "bid": "bid",
+        "ask": "ask",
+        "currency": "currency unit",
     },
     "members": {
-        "date": f"{_DATE} selectiondate rebalancedate",
+        "date": f"{_DATE} selection_date",
         "instrument": f"{_INSTRUMENT} name",
-        "weight": "weight weights weighting indexweight targetweight gewicht gewichtung anteil vaegt",
-        "shares": "shares indexshares sharesheld numberofshares quantity",
+        "weight": "weight",
+        "shares": "shares index_shares",
     },
     "shares": {
         "date": _DATE,
         "instrument": f"{_INSTRUMENT} name",
-        "shares": "shares sharesoutstanding outstandingshares numberofshares",
-        "free_float": "freefloat freefloatfactor float streubesitz",
+        "shares": "shares_outstanding shares",
+        "free_float": "free_float",
     },
     "actions": {
-        "ex_date": f"exdate exdividenddate exday extag exdatum {_DATE}",
+        "ex_date": f"ex_date {_DATE}",
         "instrument": _INSTRUMENT,
-        "type": "type actiontype action eventtype event typ art massnahme kapitalmassnahme",
-        "amount": "amount grossamount betrag bruttobetrag",
-        "new": "new newshares neu",
-        "old": "old oldshares alt",
-        "price": "price subscriptionprice preis kurs bezugspreis",
-        "disadvantage": "disadvantage dividenddisadvantage nachteil dividendennachteil",
-        "other": "other otherinstrument andere",
-        "action_id": "actionid eventid",
-        "currency": "currency ccy waehrung valuta",
-        "dividend": "dividend dividends dividende dividenden dividendamount divcash",
-        "split": "split stocksplits stocksplit splits splitratio splitfactor splitcoefficient",
+        **{name: name for name in ("type", "amount", "new", "old")},
+        "price": "subscription_price any_price",
+        **{name: name for name in ("disadvantage", "other", "action_id", "dividend", "split")},
+        "currency": "currency unit",
     },
     "instruments": {
         "instrument": _INSTRUMENT,
-        "date": "date datum effectivedate validfrom gueltigab asofdate asof stichtag",
-        "name": "name bezeichnung description securityname",
-        "currency": "currency ccy waehrung valuta",
-        "country": "country countryofrisk countrycode land",
-        "coupon": "coupon couponrate kupon zinssatz",
-        "frequency": "frequency couponfrequency frequenz kuponfrequenz",
-        "day_count": "daycount daycountconvention zinsmethode zinskonvention",
-        "issue_date": "issuedate emissionsdatum emissionstag",
-        "first_coupon_date": "firstcoupondate firstcoupon ersterkupon",
-        "maturity": "maturity maturitydate redemptiondate faelligkeit",
-        "amount_outstanding": "amountoutstanding outstanding ausstehendesvolumen emissionsvolumen",
-        "ex_dividend_days": "exdividenddays",
-        "coupon_type": "coupontype kupontyp",
-        "issuer_type": "issuertype emittententyp",
-        "security_type": "securitytype wertpapierart",
-        "offering": "offering",
-        "twin": "twin",
-        "cpi_name": "cpiname",
-        "base_cpi": "basecpi",
-        "issuer": "issuer issuername emittent",
-        "sector": "sector sektor branche",
-        "rating": "rating creditrating",
-        "labels": "labels label tags",
-        "last_coupon_date": "lastcoupondate lastcoupon penultimatecoupondate",
+        "date": "reference_date effective_date",
+        "name": "name description",
+        **{name: name for name in _REFERENCE_DATA.split()},
     },
     "fx": {
         "date": _DATE,
-        "pair": "pair currencypair ccypair waehrungspaar paar instrument ticker symbol",
-        "spot": f"spot spotrate kassakurs kassa mid rate fxrate exchangerate wechselkurs price {_CLOSE} {_VALUE}",
-        "forward_1m": "forward1m 1mforward forward fwd1m 1mfwd fwd outright outright1m terminkurs terminkurs1m 1m",
-        "forward_points": "forwardpoints forwardpoints1m 1mforwardpoints points points1m 1mpoints fwdpoints fwdpts "
-        "swappoints pips swappunkte terminpunkte",
-        "fixing": "fixing fix",
+        "pair": "pair instrument currency_code currency code",
+        "spot": f"spot rate exchange_rate price {_CLOSE} value",
+        "forward_1m": "forward",
+        "forward_points": "forward_points",
+        "fixing": "fixing",
+        "base": "base",
+        "quote": "quote",
+        "per": "per amount unit index_shares",
+        "unit_mult": "unit_mult",
     },
     "rates": {
         "date": _DATE,
-        "name": f"{_SERIES} instrument ticker",
-        "rate": f"rate interestrate zinssatz zins satz fixing {_VALUE} price {_CLOSE}",
+        "name": f"{_SERIES} instrument",
+        "rate": f"rate interest_rate fixing value price {_CLOSE}",
     },
-    "tax": {
-        "date": _DATE,
-        "country": "country countrycode land",
-        "rate": "rate taxrate tax withholdingtax steuersatz quellensteuer satz",
-    },
-    "underlying": {
-        "date": _DATE,
-        "level": f"level indexlevel indexvalue indexstand stand price {_CLOSE} {_VALUE} nav index",
-    },
-    "weights": {
-        "date": _DATE,
-        "currency": "currency ccy waehrung valuta",
-        "weight": "weight weights weighting gewicht gewichtung anteil vaegt",
-    },
-    "cpi": {
-        "month": f"month monat period periode {_DATE}",
-        "name": _SERIES,
-        "value": f"{_VALUE} cpi indexvalue indexwert level",
-    },
-    "holidays": {
-        "date": _DATE,
-        "calendar": "calendar kalender exchange mic boerse",
-        "status": "status",
-    },
+    "tax": {"date": _DATE, "country": "country", "rate": "rate tax"},
+    "underlying": _LEVELS,
+    "history": _LEVELS,
+    "weights": {"date": _DATE, "currency": "currency", "weight": "weight"},
+    "cpi": {"month": f"month {_DATE}", "name": _SERIES, "value": "value cpi level"},
+    "holidays": {"date": _DATE, "calendar": "calendar", "status": "status"},
 }
-ALIASES["history"] = ALIASES["underlying"]
-ADJUSTED = frozenset({"adjclose", "adjustedclose", "adjcloseprice", "adjustedprice", "bereinigterschlusskurs"})
-_NEVER_READ = (
-    "open high low volume vol change changepercent turnover dirtyprice yield accruedinterest capitalgains pxopen "
-    "pxhigh pxlow pxvolume accumulatedvolume openprice highprice lowprice erster eroeffnung hoch tief stuecke volumen "
-    "umsatz veraenderung unrounded revision backtested inherited"
+NAME_AND_VALUE: dict[str, tuple[str | None, str | None]] = {
+    "prices": ("instrument", "price"),
+    "members": ("instrument", "weight"),
+    "shares": ("instrument", "shares"),
+    "actions": ("instrument", "type"),
+    "instruments": ("instrument", None),
+    "fx": ("pair", "spot"),
+    "rates": ("name", "rate"),
+    "tax": ("country", "rate"),
+    "underlying": (None, "level"),
+    "history": (None, "level"),
+    "weights": ("currency", "weight"),
+    "cpi": ("name", "value"),
+    "holidays": ("calendar", "status"),
+}
+
+
+def words_for(meanings: str) -> list[str]:
+    """An earlier one wins if a file has two."""
+    return list(dict.fromkeys(word for meaning in meanings.split() for word in HEADERS[meaning]))
+
+
+ALIASES = {kind: {name: words_for(said) for name, said in columns.items()} for kind, columns in _MEANINGS.items()}
+"""Each kind's first column is its key: the date, or for reference data the instrument."""
+ADJUSTED = frozenset(HEADERS["adjusted"])
+_KNOWN = frozenset(words_for(" ".join(HEADERS.keys() - {"year"})))
+_UNIT = re.compile(
+    r"[\s_]((in|en)[\s_]+)?(%|percent|prozent|pence|utc|eur|usd|gbp|gbx|chf|dkk|sek|nok|pln|jpy|cad|aud)$"
 )
-_KNOWN = ADJUSTED.union(_NEVER_READ.split(), *(words.split() for kind in ALIASES.values() for words in kind.values()))
-_SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "æ": "ae", "ø": "oe", "å": "aa"})
-_UNIT = re.compile(r"\s(in\s+)?(%|percent|prozent|pence|eur|usd|gbp|gbx|chf|dkk|jpy|utc)$")
+_SCALE = re.compile(r"[\s_](in[\s_]+)?(thousands|millions?|billions?|mio\.?|mn|bn|cents|bps?)$")
+# As in "4. close", or SDMX's "OBS_VALUE: Observation value".
+_DECORATED = re.compile(r"[0-9]{1,2}[a-z]?\. (.+)|([A-Z]+(?:_[A-Z]+)+|CURRENCY): ?\w.*")
 
 
 @lru_cache(maxsize=50_000)
 def word_of(header: str) -> str:
     """Without case, accents, punctuation or a unit."""
-    plain = unicodedata.normalize("NFKC", header[:200]).casefold().translate(_SPELLED_OUT).strip()
-    if re.search(r"\badj|\bdirty|\bbereinigt", plain) is None:
-        plain = _UNIT.sub("", re.sub(r"(?<=.)[(\[].*?[)\]]", "", plain).strip())
-    return "".join(filter(str.isalnum, plain))
+    text = unicodedata.normalize("NFKC", header[:200]).strip()
+    text = (parts[1] or parts[2] if (parts := _DECORATED.fullmatch(text)) else text).casefold()
+    if re.search(r"\badj|\bajust|\bdirty|\bbereinigt", text) is None:
+        text = _SCALE.sub("", _UNIT.sub("", re.sub(r"(?<=.)[(\[].*?[)\]]", "", text).strip()))
+    return plain(text)
 
 
 def is_known(header: str) -> bool:
     return word_of(header) in _KNOWN
+
+
+def key_of(kind: str) -> str:
+    return next(iter(ALIASES[kind]))

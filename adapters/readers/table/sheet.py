@@ -4,6 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from itertools import chain, compress
 from typing import TypeVar
 
@@ -13,11 +14,11 @@ from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.formats.decoding import ASSUMED
 from indexledger.adapters.readers.formats.grid import Cell, Percentage, text_of
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.table import dates, numbers
+from indexledger.adapters.readers.table import dates, numbers, time_stamps
+from indexledger.adapters.readers.table.body import Body
 from indexledger.adapters.readers.table.column_mapping import Layout
-from indexledger.adapters.readers.table.find_table import Body, column_flag
+from indexledger.adapters.readers.table.faults import Faults
 from indexledger.adapters.readers.table.numbers import Number, is_gap
-from indexledger.domain.errors import InvalidInputError
 
 T = TypeVar("T")
 
@@ -27,7 +28,8 @@ NUMBER_COLUMNS = (
     "amount_outstanding", "ex_dividend_days", "base_cpi", "spot", "forward_1m", "forward_points", "rate", "level",
     "value", "shares", "free_float",
 )  # fmt: skip
-_MOST_FAULTS = 10_000
+_DAYS_FROM_1900_TO_1904 = dt.timedelta(1462)
+_SEPARATOR = "Give the right --separator, or put values that hold it in quotation marks."
 _SAMPLE_ROWS = 2_000
 _MANGLED_NAME = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|formula .*)")
 
@@ -43,10 +45,11 @@ class Sheet:
         self.body, self.layout, self.options = body, layout, options
         self.file = body.grid.file
         self.how = {**body.grid.how, **body.how, **layout.how}
-        self.warnings = list(layout.warnings)
+        self.warnings = [*body.warnings, *layout.warnings]
         self.rows = np.tile(body.rows, len(layout.blocks))
         self.bad: set[int] = set()
-        self._faults: dict[tuple[int, str], None] = {}
+        self._faults = Faults(self.file)
+        self._where_flags: dict[int, str] = {}
         height = len(body.rows)
         self.cells: dict[str, list[Cell]] = {}
         for name in {name: None for block in layout.blocks for name in block.places}:
@@ -69,12 +72,20 @@ class Sheet:
 
     def flag_for(self, name: str, read_as: str) -> str:
         """The flag that would take the column now read as `read_as` for `name`."""
-        return column_flag(self.body, name, self.layout.blocks[0].places[read_as])
+        return self.body.flag(name, next(b.places[read_as] for b in self.layout.blocks if read_as in b.places))
+
+    def unread(self) -> list[int]:
+        read = {place for block in self.layout.blocks for place in block.places.values()}
+        return [column for column in self.body.titled() if column not in read]
 
     def dates(self, name: str, *, required: bool) -> list[dt.date | None]:
         def read(cell: Cell) -> dt.date | None:
             if is_gap(cell) and not required:
                 return None
+            if self.options.timezone and (local := time_stamps.date_in(self.options.timezone, cell, self._order)):
+                cell, self.how["time zone"] = local, self.options.timezone
+            elif self.body.grid.serials_from_1904 and dates.is_serial(cell) and (day := dates.parse_date(cell, "dmy")):
+                cell, self.how["dates"] = day + _DAYS_FROM_1900_TO_1904, "Excel serials, counted from 1904"
             if name == "month":
                 found = dates.parse_month(cell, self._order)
             else:
@@ -95,13 +106,15 @@ class Sheet:
 
         return self.converted(name, read)
 
-    def texts(self, name: str, *, required: bool = False, tidy: Callable[[str], str] = str) -> list[str | None]:
+    def texts(
+        self, name: str, *, required: bool = False, may_be_empty: bool = False, tidy: Callable[[str], str] = str
+    ) -> list[str | None]:
         """`NA` and `NULL` are text: they are tickers too."""
 
         def read(cell: Cell) -> str | None:
             text = unicodedata.normalize("NFC", text_of(cell))
             if is_gap(text) and text != "NA" and not (required and text.isalpha()):
-                if required:
+                if required and not may_be_empty:
                     raise CellError(f"is no {name}")
                 return None
             if len(text) > limits.CELL_CHARACTERS:
@@ -143,24 +156,56 @@ class Sheet:
             self.fault(place, name, errors[cells[place]])
         return list(map(values.__getitem__, cells))
 
-    def fault(self, place: int, name: str | None, text: str) -> None:
+    def fault(self, place: int, name: str | None, text: str, way_out: str | None = None, rows: int = 1) -> None:
+        """`way_out` names the flags to try if most rows have this fault."""
+
+        def line() -> str:
+            if name not in self.cells or name is None:
+                return f": {name} {text}" if name else f": {text}"
+            value = text_of(self.cells[name][place])
+            shown = f"'{value[:60]}{'...' * (len(value) > 60)}'" if value else "an empty cell"
+            return f", column '{self.title(name, place)}': {shown} {text}"
+
         self.bad.add(place)
-        if len(self._faults) < _MOST_FAULTS:
-            if name in self.cells and name is not None:
-                value = text_of(self.cells[name][place])
-                shown = f"'{value[:60]}{'...' * (len(value) > 60)}'" if value else "an empty cell"
-                text = f", column '{self.title(name, place)}': {shown} {text}"
-            else:
-                text = f": {name} {text}" if name else f": {text}"
-            self._faults[self.rows.item(place), text] = None
+        column = self.layout.blocks[place // len(self.body.rows)].places.get(name or "")
+        if way_out is None:
+            way_out = "" if name is None or "--" in text else self._ways_out(name)
+        self._faults.add(self.rows.item(place), (f"{name} {column}", way_out), line, rows)
 
     def raise_faults(self) -> None:
-        if self._faults:
-            lines = [f"{self.file}, row {row}{text}." for row, text in sorted(self._faults)]
-            count = len(set(self.rows[list(self.bad)].tolist()))
-            lines += [f"Only the first {_MOST_FAULTS:,} faults are listed."] * (len(lines) == _MOST_FAULTS)
-            rows = "1 row" if count == 1 else f"{count:,} rows"
-            raise InvalidInputError(f"{self.file} has {rows} that cannot be used. Nothing was recorded.", lines)
+        self._faults.refuse(len(self.body.rows))
+
+    def way_to_tell_apart(self, first: int, second: int) -> str:
+        """For two rows that are about the same thing and differ: a column that is not read may say why."""
+        body, height = self.body, len(self.body.rows)
+        for column in self._unread_labels:
+            if (value := text_of(body.columns[column][first % height])) != text_of(
+                body.columns[column][second % height]
+            ):
+                if column not in self._where_flags:
+                    self._where_flags[column] = body.where_flag(column, value)
+                return (
+                    f"The column '{body.title(column)}' tells them apart. Choose, as with {self._where_flags[column]}."
+                )
+        return "Keep one row for each day, or name the column that tells them apart with --column."
+
+    @cached_property
+    def _unread_labels(self) -> list[int]:
+        body = self.body
+        return [
+            n
+            for n in self.unread()[:100]
+            if not body.holds_numbers(n) or len(set(body.columns[n])) * 2 <= len(body.rows)
+        ]
+
+    def _ways_out(self, name: str) -> str:
+        flags = "--date-order" if name in DATE_COLUMNS else "--decimal" if name in NUMBER_COLUMNS else ""
+        how = f"Check {flags}, or if" if flags else "If"
+        return f"{how} another column holds the {name}, give --column {name}=HEADER. The columns are {self._listed}."
+
+    @cached_property
+    def _listed(self) -> str:
+        return self.body.listed()
 
     def warn_once(self, start: str, rest: str) -> None:
         if not any(warning.startswith(start) for warning in self.warnings):
@@ -169,19 +214,23 @@ class Sheet:
     def _check_row_lengths(self) -> None:
         """In text, a cell too many or too few moves the others into the wrong columns."""
         body = self.body
-        width = 1 + max(n for n in range(len(body.columns)) if n == body.key or any(row[n] for row in body.header))
+        if not body.is_as_written:
+            return
+        read = {place for block in self.layout.blocks for place in block.places.values()}
+        width = 1 + max(n for n in {0, *read, *body.titled()} if n < len(body.grid.columns))
         lengths = np.array(body.grid.lengths)[body.rows - 1]
-        for column in body.columns[width:]:
+        for column in body.columns[width : len(body.grid.columns)]:
             for place in compress(range(len(column)), map(text_of, column)):
                 if body.grid.separator:
-                    self.fault(place, None, "it has more cells than the header, as if a value held a separator")
+                    self.fault(
+                        place, None, "it has more cells than the header, as if a value held a separator", _SEPARATOR
+                    )
                 else:
                     self.warn_once("Cells with no header", f" are not read, such as in row {body.rows[place]}.")
         if body.grid.separator and len(short := np.flatnonzero(lengths < width)):
-            unread = set(range(width)).difference(*(block.places.values() for block in self.layout.blocks))
-            if unread or body.grid.separator == " ":
+            if set(range(width)) - read or body.grid.separator == " ":
                 for place in short.tolist():
-                    self.fault(place, None, f"it has {lengths[place]} cells, and the header has {width}")
+                    self.fault(place, None, f"it has {lengths[place]} cells, and the header has {width}", _SEPARATOR)
             else:
                 self.warnings.append(f"Row {body.rows[short[0]]} ends early. Its last cells are read as empty.")
 
@@ -194,8 +243,10 @@ class Sheet:
         order, said = dates.date_order(self.file, distinct, self.options.date_order)
         if distinct:
             self.how["dates"] = said
-        if late := next(filter(dates.is_late_in_utc, sorted(distinct, key=str)), None):
-            self.warnings.append(f"{late} is read as its date in UTC. If it is local midnight, that is a day early.")
+        if self.options.timezone is None:
+            self.warnings += filter(None, [time_stamps.early_date_warning(self.file, distinct, order)])
+        elif not any(time_stamps.moment_of(cell, order) for cell in distinct):
+            self.warnings.append("--timezone is not used: no date has a time with a zone.")
         return order
 
     def _decimal_mark(self) -> str:

@@ -80,6 +80,34 @@ def test_forwards_may_end_before_spots():
     assert (str(first.date), first.forward_1m is None, last.forward_1m is None) == ("2009-01-02", False, True)
 
 
+def test_sdmx_gives_its_own_direction_and_units():
+    found = reading("norges-bank-sdmx.csv", "fx")
+    spots = {fact.pair: str(fact.spot) for fact in found.facts if str(fact.date) == "2026-03-16"}
+    assert (spots["USDNOK"], spots["HUFNOK"]) == ("9.7134", "0.02857")
+    assert "These are no currencies, and are skipped: I44, TWI." in found.warnings
+
+
+def test_an_old_workbook_with_a_legal_footer():
+    assert by_key("msci-history.xls", "underlying")["1970-01-30",].level == Decimal("94.249")
+
+
+def test_a_funds_holdings_ask_for_their_date_and_leave_out_cash():
+    with pytest.raises(InvalidInputError, match="--date 2024-05-10"):
+        reading("spdr-holdings.xlsx", "members")
+    found = reading(
+        "spdr-holdings.xlsx", "members", date="2024-05-10", percent=True, rescale=True, columns={"instrument": "Ticker"}
+    )
+    weights = found.facts[0].weights
+    assert float(weights["MSFT"] / weights["AAPL"]) == pytest.approx(7.020973 / 6.053475)
+    assert "names no instrument" in " ".join(found.warnings)
+
+
+def test_gilts_as_xml_say_which_terms_are_missing():
+    found = reading("dmo-gilts-in-issue.xml", "instruments")
+    assert {fact.instrument: str(fact.maturity) for fact in found.facts}["GB00BMGR2791"] == "2024-01-31"
+    assert "missing (coupon, frequency, day_count, amount_outstanding)" in " ".join(found.warnings)
+
+
 def test_the_gilt_workbook_gives_clean_prices_by_isin():
     found = reading("dmo-gilt-prices-2017.xlsx")
     assert [found.how[name] for name in Price.columns()[:3]] == [

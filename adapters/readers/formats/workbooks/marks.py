@@ -8,10 +8,12 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from typing import NamedTuple
 from xml.etree import ElementTree
 
 from indexledger.adapters.readers import limits
-from indexledger.adapters.readers.formats.unpacking import is_zip
+from indexledger.adapters.readers.formats.safe_xml import attribute, parse_xml, require_no_declarations
+from indexledger.adapters.readers.formats.workbooks.choice import is_percent_format
 from indexledger.adapters.readers.options import Upload
 from indexledger.domain.errors import InvalidInputError
 
@@ -21,49 +23,35 @@ Marks = dict[tuple[int, int], str]
 
 _NO_RESULT = "#formula that was never calculated"
 _BUILT_IN_PERCENT = ("9", "10")
-_XLSX_CELL = re.compile(rb"<(?:\w+:)?c\s([^>]*?)(?:/>|>(.*?)</(?:\w+:)?c>)", re.DOTALL)
+_XLSX_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*?)(?:/>|>((?:[^<]++|<(?!/?(?:\w+:)?c[\s>]))*+)</(?:\w+:)?c>)")
 _XLSX_UNUSUAL = re.compile(rb't="e"|<(?:\w+:)?f[\s>]')
 _XLSX_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
 
 
-def marks_by_sheet(file: Upload) -> tuple[str, dict[str, Marks]]:
-    """The workbook's format, and each sheet's marks."""
-    if not is_zip(file.content):
-        return "xls", dict(_xls(file))
+class WorkbookMarks(NamedTuple):
+    format: str
+    by_sheet: dict[str, Marks]
+    serials_from_1904: bool
+
+
+def marks_of(file: Upload) -> WorkbookMarks:
     archive = zipfile.ZipFile(io.BytesIO(file.content))
     if "xl/workbook.xml" in archive.namelist():
-        return "xlsx", dict(_xlsx(file.name, archive))
+        in_1904 = re.search(rb"""date1904\s*=\s*["'](1|true)""", archive.read("xl/workbook.xml"))
+        return WorkbookMarks("xlsx", dict(_xlsx(file.name, archive)), in_1904 is not None)
     if "content.xml" in archive.namelist():
-        return "ods", dict(_ods(file.name, archive))
+        require_no_declarations(file.name, content := archive.read("content.xml"))
+        in_1904 = re.search(rb"""null-date [^>]{0,100}["']1904-01-01""", content)
+        return WorkbookMarks("ods", dict(_ods(file.name, content)), in_1904 is not None)
     raise InvalidInputError(f"{file.name} is a binary workbook (xlsb). Save it as xlsx.")
-
-
-def _is_percent(number_format: str) -> bool:
-    return "%" in re.sub(r'"[^"]*"|\\.|_.', "", number_format)
-
-
-def _xls(file: Upload) -> Iterator[tuple[str, Marks]]:
-    import xlrd
-
-    book = xlrd.open_workbook(file_contents=file.content, formatting_info=True, logfile=io.StringIO())
-    formats = {key for key, one in book.format_map.items() if _is_percent(one.format_str or "")}
-    for sheet in book.sheets():
-        marks: Marks = {}
-        for row in range(sheet.nrows):
-            for column, cell in enumerate(sheet.row(row)):
-                if cell.ctype == xlrd.XL_CELL_ERROR:
-                    marks[row, column] = xlrd.error_text_from_code[cell.value]
-                elif cell.ctype == xlrd.XL_CELL_NUMBER and book.xf_list[cell.xf_index].format_key in formats:
-                    marks[row, column] = PERCENT
-        yield sheet.name, marks
 
 
 def _xlsx(file: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
     def parsed(name: str) -> ElementTree.Element:
-        return ElementTree.fromstring(archive.read(name) if name in archive.namelist() else b"<none/>")
+        return parse_xml(file, archive.read(name) if name in archive.namelist() else b"<none/>")
 
     styles = parsed("xl/styles.xml")
-    custom = {f.get("numFmtId") for f in styles.iterfind("{*}numFmts/*") if _is_percent(f.get("formatCode", ""))}
+    custom = {f.get("numFmtId") for f in styles.iterfind("{*}numFmts/*") if is_percent_format(f.get("formatCode", ""))}
     formats = [style.get("numFmtId") for style in styles.iterfind("{*}cellXfs/*")]
     percent = {b"%d" % number for number, id in enumerate(formats) if id in custom or id in _BUILT_IN_PERCENT}
     targets = {link.get("Id"): link.get("Target", "") for link in parsed("xl/_rels/workbook.xml.rels")}
@@ -96,18 +84,18 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters))) - 1
 
 
-def _ods(file: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
+def _ods(file: str, content: bytes) -> Iterator[tuple[str, Marks]]:
     marks: Marks = {}
     row = width = 0
-    for _, element in ElementTree.iterparse(archive.open("content.xml")):
+    for _, element in ElementTree.iterparse(io.BytesIO(content)):
         if element.tag.endswith("}table"):
-            yield _attribute(element, "name") or "", marks
+            yield attribute(element, "name") or "", marks
             marks, row, width = {}, 0, 0
         elif element.tag.endswith("}table-row"):
-            rows = range(row, row + int(_attribute(element, "number-rows-repeated") or 1))
+            rows = range(row, row + int(attribute(element, "number-rows-repeated") or 1))
             column = 0
             for cell in element:
-                columns = range(column, column + int(_attribute(cell, "number-columns-repeated") or 1))
+                columns = range(column, column + int(attribute(cell, "number-columns-repeated") or 1))
                 if types := {value for name, value in cell.items() if name.endswith("}value-type")}:
                     limits.require_size(file, rows.stop, width := max(width, columns.stop))
                     if mark := "".join(cell.itertext()) if "error" in types else PERCENT * ("percentage" in types):
@@ -115,7 +103,3 @@ def _ods(file: str, archive: zipfile.ZipFile) -> Iterator[tuple[str, Marks]]:
                 column = columns.stop
             row = rows.stop
             element.clear()
-
-
-def _attribute(element: ElementTree.Element, local_name: str) -> str | None:
-    return next((value for name, value in element.items() if name.endswith(f"}}{local_name}")), None)

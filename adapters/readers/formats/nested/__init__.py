@@ -1,0 +1,1 @@
+"""JSON and XML, in which a table may stand inside other things."""

@@ -1,0 +1,1 @@
+"""Spreadsheets: xlsx, ods, xls and Excel 2003 XML."""

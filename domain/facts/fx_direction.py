@@ -1,0 +1,86 @@
+"""Whether incoming FX rates are the same way round, and for as many units, as those on record."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+
+from indexledger.domain.errors import InvalidInputError
+from indexledger.domain.facts.kinds import Fx
+from indexledger.domain.facts.parsed_file import Reading
+
+DIRECTION = "direction"
+"""The entry of a reading's `how` that says so when a flag, and not the file, gave the direction."""
+
+_LONGEST_GAP_DAYS = 400
+# How far a rate may well have moved, as a logarithm: at once, and with the root of the years between.
+_MOVE_AT_ONCE, _MOVE_IN_A_YEAR = 0.04, 0.3
+_FAR_CLOSER = 4
+_UNITS = (100, 1_000, 10_000)
+
+
+def in_words(pair: str, rate: Decimal, units: int = 1) -> str:
+    return f"{units:,} {pair[:3]} = {rate:f} {pair[3:]}"
+
+
+def check_direction(reading: Reading, on_record: Callable[[], Sequence[Fx]]) -> list[str]:
+    """Warnings about pairs that the file itself names. Where a flag gave the direction, a finding is a refusal.
+
+    `on_record` gives the rates in force, oldest first. It is not called for another kind of input.
+    """
+    if reading.kind != Fx.kind:
+        return []
+    recorded, incoming = _by_pair(on_record()), _by_pair([fact for fact in reading.facts if isinstance(fact, Fx)])
+    findings = [
+        found for pair in sorted(incoming.keys() & recorded.keys()) if (found := _odd(incoming[pair], recorded[pair]))
+    ]
+    if findings and DIRECTION in reading.how:
+        raise InvalidInputError(
+            f"{reading.file} contradicts the rates on record. Nothing was recorded. If it is those that are wrong, "
+            "withdraw or correct them first.",
+            [f"{finding} {way_out}" for finding, way_out in findings],
+        )
+    return [finding for finding, _ in findings[:3]]
+
+
+def _by_pair(rates: Sequence[Fx]) -> dict[str, list[Fx]]:
+    found: dict[str, list[Fx]] = {}
+    for rate in rates:
+        found.setdefault(rate.key[1], []).append(rate)
+    return found
+
+
+def _odd(incoming: Sequence[Fx], recorded: Sequence[Fx]) -> tuple[str, str] | None:
+    """Compares the two that are closest in time."""
+    new, old = min(_neighbours(incoming, recorded), key=lambda both: abs(both[0].date - both[1].date))
+    gap = abs(new.date - old.date).days
+    ours, theirs = math.log(new.spot), math.log(old.spot) * (1 if old.pair == new.pair else -1)
+    distance = abs(ours - theirs)
+    if gap > _LONGEST_GAP_DAYS or distance < _MOVE_AT_ONCE + _MOVE_IN_A_YEAR * math.sqrt(gap / 365):
+        return None
+    said = (
+        f"It says {in_words(new.pair, new.spot)} on {new.date}, and the record {in_words(old.pair, old.spot)} on "
+        f"{old.date}."
+    )
+    base, quote = new.pair[:3], new.pair[3:]
+    # Each other reading, by how far it would be from the record.
+    readings = {
+        abs(ours + theirs): (
+            f"{said} That looks upside down.",
+            f"Swap --base and --quote, so that it is {quote}{base}.",
+        )
+    }
+    for units in _UNITS:
+        readings[abs(ours - math.log(units) - theirs)] = (
+            f"{said} That looks like {units:,} units.",
+            f"Give --per {units}.",
+        )
+    best = min(readings)
+    return readings[best] if best * _FAR_CLOSER < distance and best < _MOVE_AT_ONCE + _MOVE_IN_A_YEAR else None
+
+
+def _neighbours(incoming: Sequence[Fx], recorded: Sequence[Fx]) -> Iterator[tuple[Fx, Fx]]:
+    days = [rate.date for rate in recorded]
+    for new in incoming:
+        place = bisect_left(days, new.date)
+        yield from ((new, old) for old in recorded[max(0, place - 1) : place + 1])
