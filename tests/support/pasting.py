@@ -19,12 +19,13 @@ def _options(*, flags: FileFlags = FILE_FLAGS):
     return flags.options
 
 
+def options_of(flags):
+    command, bound, _ = _parser.parse_args(shlex.split(flags), exit_on_error=False)
+    return command(**bound.kwargs)
+
+
 def with_flags(content, kind, flags):
-    options = FILE_FLAGS.options
-    if flags:
-        command, bound, _ = _parser.parse_args(shlex.split(flags), exit_on_error=False)
-        options = command(**bound.kwargs)
-    return reading(content, kind, **vars(options))
+    return reading(content, kind, **vars(options_of(flags)))
 
 
 def suggested(message):

@@ -131,7 +131,7 @@ def _date(year: str, month: str | int, day: str, future: bool = False) -> dt.dat
     century = 0 if len(year) == 4 else 2000 if future or int(year) < _CENTURY_PIVOT else 1900
     try:
         return dt.date(century + int(year), int(month), int(day)) if len(year) in (2, 4) else None
-    except ValueError:
+    except (ValueError, OverflowError):
         return None
 
 
