@@ -204,6 +204,8 @@ class Method(Generic[SettingsT, StateT]):
     """Each candidate on the selection day `through`: instrument, rank, selected, reason, market_cap and weight."""
     universe: Callable[[SettingsT], str | None] = lambda _: None
     """A kind of input. Every instrument that has a row of it on the feed is a candidate, and the index needs it."""
+    admitting_inputs: tuple[str, ...] = ()
+    """If any: an instrument bears on no level until a fact of these kinds, or an action with `other`, names it."""
     formula: Callable[[Definition, SettingsT], Sequence[str]] = lambda *_: ()
     """The level's formula and its symbols, in lines for a reader."""
     news: Sequence[str] = ()

@@ -10,6 +10,8 @@ from indexledger.domain.index.events import NEVER, Body, Event
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.projections.history.affected_days import first_day_affected
 from indexledger.projections.history.publications import Publication
+from indexledger.projections.history.rungs import Place
+from indexledger.projections.verification.admissions import Admissions
 
 
 @dataclass
@@ -28,6 +30,12 @@ class Epoch:
     """The first published day that its events can affect."""
     late: Event[Body] | None = None
     """The first of those events, if they came with no approval and so may change no level."""
+    passed_over: list[tuple[int, dt.date]] = field(default_factory=list)
+    """The version and first day of late facts about instruments that could bear on no published level."""
+
+    def outdates(self, place: Place) -> bool:
+        """Whether a checkpoint that was saved in it no longer holds at its end."""
+        return any(version > place.version and day <= place.day for version, day in self.passed_over)
 
     @property
     def keeps(self) -> dt.date:
@@ -38,7 +46,7 @@ class Epoch:
 def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> Iterator[Epoch]:
     """An event whose version is `marked` counts as a publication of nothing: its epoch ends where its facts do."""
     approvals = {event.position for event in events if type(event.data) is e.ChangeApproved}
-    closed = dt.date.min
+    closed, admissions = dt.date.min, Admissions(events)
     epoch, is_due = Epoch(closed), False
     for event in events:
         body = event.data
@@ -49,6 +57,9 @@ def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> It
             is_due = True
         elif (day := first_day_affected(body)) <= closed and closed > dt.date.min:
             is_late = event.position not in approvals
+            if is_late and admissions.first_level_affected(body) > closed:
+                epoch.passed_over.append((event.version, day))
+                continue
             if is_due or is_late != (epoch.late is not None):
                 if is_due or epoch.reaches != NEVER:
                     epoch.version = event.version - 1

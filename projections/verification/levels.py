@@ -49,7 +49,8 @@ def verify_index(
         for epoch in epochs:
             problems += _recalculated(replay.at(epoch.version), epoch, levels)
             for place in [place for place in rungs if place.version <= epoch.version]:
-                edited += rung_problems(replay, events, place, rungs.pop(place))
+                rung = rungs.pop(place)
+                edited += () if epoch.outdates(place) else rung_problems(replay, events, place, rung)
         if (source := replay.at(len(events)).index.definition.underlying) is not None:
             problems += copy_problems(events, replay, streams(source))
     except UnsupportedError:
