@@ -8,9 +8,9 @@ from functools import partial
 from msgspec import Struct
 
 from indexledger.adapters.application.application import App
+from indexledger.adapters.application.calendars import update_calendars
 from indexledger.adapters.application.checkpoints import Resumed, resume, save_rungs
 from indexledger.adapters.application.commands.copy_underlying import record_copies, source_of
-from indexledger.adapters.application.commands.create_index import extend_calendars
 from indexledger.adapters.application.commands.propose import Draft, propose_acceptance
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
@@ -50,7 +50,7 @@ class Closing:
     """An index made ready to calculate its next days, with its underlying's new levels in sight."""
 
     def __init__(self, command: Command, index: Index) -> None:
-        extend_calendars(command, index)
+        self.calendar_notes = update_calendars(command, index)
         self.command, self.index = command, index
         self.source: SourceIndex | None = source_of(command, index, index.last_published or dt.date.min)
         self.first = index.last_published + ONE_DAY if index.last_published else index.definition.start_date
@@ -101,7 +101,7 @@ def close_index(app: App, by: Actor, id: str, options: CloseOptions) -> Closed:
     if options.accept is not None:
         checked_text(options.accept)
 
-    def decide(command: Command) -> tuple[Index, ClosePlan]:
+    def decide(command: Command) -> tuple[Closing, ClosePlan]:
         closing = Closing(command, command.index(id))
         try:
             plan = closing.plan(options.through)
@@ -110,10 +110,10 @@ def close_index(app: App, by: Actor, id: str, options: CloseOptions) -> Closed:
         _require_accepted(closing, plan.calculation.breaches, options)
         if plan.calculation.levels:
             closing.publish(plan.calculation, options.accept)
-        return closing.index, plan
+        return closing, plan
 
     try:
-        (index, plan), position = app.execute(by, decide, dry_run=options.dry_run)
+        (closing, plan), position = app.execute(by, decide, dry_run=options.dry_run)
     except _NeedsSecondPersonError as needed:
         proposal = propose_acceptance(app, by, id, needed.breaches, Draft(checked_text(options.accept))).id
         advice = (
@@ -121,10 +121,10 @@ def close_index(app: App, by: Actor, id: str, options: CloseOptions) -> Closed:
             f"(governance.second_person_accepts). After `indexledger correction approve {proposal}`, close again."
         )
         raise stopped_at(id, needed.breaches, advice) from None
-    rows = [(day, level, unrounded) for day, (level, unrounded) in index.rounded(plan.calculation.levels).items()]
-    levels = Table(("date", "level", "unrounded"), rows)
-    done = plan.calculation
-    return Closed(id, levels, done.notes, done.breaches, plan.waiting, index.last_published, position)
+    index, done = closing.index, plan.calculation
+    rows = [(day, level, unrounded) for day, (level, unrounded) in index.rounded(done.levels).items()]
+    levels, notes = Table(("date", "level", "unrounded"), rows), [*closing.calendar_notes, *done.notes]
+    return Closed(id, levels, notes, done.breaches, plan.waiting, index.last_published, position)
 
 
 def _require_accepted(closing: Closing, breaches: Sequence[Breach], options: CloseOptions) -> None:
