@@ -1,23 +1,37 @@
 """The ledger at one position. Nothing that is read through it can change."""
 
 import datetime as dt
-from collections.abc import Collection, Iterable, Sequence
+from calendar import monthrange
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
 from typing import cast
 
-from indexledger.adapters.store import commit_log, documents, event_counts
+from indexledger.adapters.store import commit_log, documents, lookups
 from indexledger.adapters.store.database import Database
 from indexledger.adapters.store.recorder import ChainRecorder
 from indexledger.domain.errors import InvalidInputError, NotFoundError, StorageError
+from indexledger.domain.facts.kinds import KINDS, Price
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.aggregate import STATE_TOPICS, Index
 from indexledger.domain.index.aggregate.inputs import underlyings_of
 from indexledger.domain.index.definition import Definition
-from indexledger.domain.index.events import Body, DefinitionRecorded, Event, IndexCreated, LevelsPublished
+from indexledger.domain.index.events import (
+    STANDING,
+    Body,
+    DefinitionRecorded,
+    Event,
+    FactsWithdrawn,
+    IndexCreated,
+    LevelsPublished,
+    facts_topic,
+)
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.suggestions import suggestion
 from indexledger.projections.history.publications import PUBLICATION_TOPICS, Publications
+
+_EVENTS_AT_ONCE = 100
 
 
 class Snapshot:
@@ -79,6 +93,12 @@ class Snapshot:
                 families.setdefault(family, []).append(id)
         return families
 
+    @property
+    def has_families(self) -> bool:
+        """Answers without decoding every definition."""
+        topics = (IndexCreated.TOPIC, DefinitionRecorded.TOPIC)
+        return any(self.recorder.across_streams(topic, holding=b'"family":"') for topic in topics)
+
     def generations(self) -> list[list[str]]:
         """Every index, in groups: each group is built only on the groups before it."""
         groups: list[list[str]] = []
@@ -118,7 +138,7 @@ class Snapshot:
         return sorted(found, key=depths.__getitem__)
 
     def timezone(self, index: str | None) -> str:
-        if index is not None:
+        if index is not None and index != FEED:
             return self.index(index).definition.timezone
         zones = {definition.timezone for definition in self.catalogue.values()}
         return zones.pop() if len(zones) == 1 else "UTC"
@@ -140,6 +160,8 @@ class Snapshot:
     def unknown_index(self, id: str) -> NotFoundError:
         if id in self.recorder.streams(IndexCreated.TOPIC):
             return NotFoundError(f"{id} did not exist yet at position {self.position}.")
+        if id in (FEED, FEED[1:]):
+            return NotFoundError(f"The feed is no index. `inputs`, `log` and `event` read it under the name {FEED}.")
         if id in self.families:
             return NotFoundError(f"{id} is a family. Name one of its indices: {', '.join(self.families[id])}.")
         known = [*self.recorder.streams(IndexCreated.TOPIC), *self.families]
@@ -163,6 +185,29 @@ class Snapshot:
             self.require_whole(stream)
         return _decoded(stream, self.recorder.links_needed_from(stream, since, last=self.version(stream)))
 
+    def fact_events(
+        self, stream: str, kind: str, first: dt.date = dt.date.min, last: dt.date = dt.date.max
+    ) -> list[Event[Body]]:
+        """Those that record or withdraw facts of one kind about these days, and perhaps about others."""
+        if not (version := self.version(stream)):
+            return []
+        # An event is found by the last day that it is about, and holds a day of prices or a month of other facts.
+        end = last if kind == Price.kind else last.replace(day=monthrange(last.year, last.month)[1])
+        first, end = (STANDING, STANDING) if KINDS[kind].standing else (first, end)
+        with self.database.reading() as connection:
+            links = lookups.links_dated(connection, stream, facts_topic(kind), first, end, version)
+        withdrawals = (x for x in self.events_of(stream, [FactsWithdrawn.TOPIC]) if getattr(x.data, "kind", "") == kind)
+        return sorted([*_decoded(stream, links), *withdrawals], key=lambda event: event.version)
+
+    def events_in_pieces(self, stream: str, topics: Collection[str]) -> Iterator[Event[Body]]:
+        """For a stream that may not fit in memory."""
+        for after in range(0, self.version(stream), _EVENTS_AT_ONCE):
+            last = min(after + _EVENTS_AT_ONCE, self.version(stream))
+            links = self.recorder.links(stream, after=after, last=last)
+            if len(links) != last - after:
+                raise _damaged(stream)
+            yield from _decoded(stream, (link for link in links if link.topic in topics))
+
     def publications(self, id: str) -> Publications:
         self.require_whole(id)
         return Publications(self.events_of(id, PUBLICATION_TOPICS))
@@ -171,7 +216,7 @@ class Snapshot:
         """A read by topic or date cannot see that an event is gone, and would answer as if it had never been."""
         last = self.version(stream)
         with self.database.reading() as connection:
-            if event_counts.stored_up_to(connection, stream, last) != last:
+            if lookups.stored_up_to(connection, stream, last) != last:
                 raise _damaged(stream)
 
     def document(self, sha256: str) -> bytes:

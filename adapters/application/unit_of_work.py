@@ -3,15 +3,17 @@
 import datetime as dt
 from collections.abc import Callable
 from hashlib import sha256
-from typing import TYPE_CHECKING, Protocol, cast
+from typing import TYPE_CHECKING, cast
 
 from sqlalchemy import Connection
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.store.documents import pack
 from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.aggregate.feed import Feed
 from indexledger.domain.index.definition import Definition
-from indexledger.domain.index.events import Body, Document, Event
+from indexledger.domain.index.events import Body, Document, Event, FactsWithdrawn, IndexCreated, facts_topic
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import GENESIS
 from indexledger.domain.index.stream import Stream
 from indexledger.domain.people import Actor
@@ -21,11 +23,6 @@ if TYPE_CHECKING:
     from indexledger.projections.history.fact_history import Book
 
 _NOBODY = Actor("nobody", "declared", "")
-
-
-class State(Protocol):
-    def encode(self, stream: Stream) -> bytes:
-        """Called once the stream has its new head."""
 
 
 class Command:
@@ -39,10 +36,10 @@ class Command:
         self.streams: dict[str, Stream] = {}
         self.documents: dict[str, bytes] = {}
         self.erasures: set[str] = set()
-        self.states: dict[str, State] = {}
         self.table_writes: list[Callable[[Connection], object]] = []
         """Writes to tables beside the chain, such as the users, in the same transaction."""
         self.indices_seen: int | None = None
+        self._events: dict[tuple[str, int], Event[Body]] = {}
         self._kept: dict[int, tuple[bytes, str]] = {}
 
     @property
@@ -54,8 +51,11 @@ class Command:
         """A copy to try things on, which is never committed."""
         copy = Command(self.snapshot, self.by)
         for id, stream in self.streams.items():
+            if not stream.pending:
+                continue
+            twin = copy.index(id) if isinstance(stream, Index) else copy.stream(id)
             for event in stream.pending:
-                (copy.index(id) if isinstance(stream, Index) else copy.stream(id)).append(event.by, event.data)
+                twin.append(event.by, event.data)
         return copy
 
     def index(self, id: str) -> Index:
@@ -66,7 +66,17 @@ class Command:
     def stream(self, id: str) -> Stream:
         """A stream that is not an index, made on its first event."""
         head = self.snapshot.head(id)
-        return self.streams.setdefault(id, Stream(id, head.version if head else 0, head.hash if head else GENESIS))
+        shape = Feed if id == FEED else Stream
+        return self.streams.setdefault(id, shape(id, head.version if head else 0, head.hash if head else GENESIS))
+
+    def feed(self) -> Feed:
+        return cast(Feed, self.streams.get(FEED) or self.stream(FEED))
+
+    def index_ids(self) -> list[str]:
+        """As `catalogue`, without the cost of the definitions, and with those that this command creates."""
+        stored = self.snapshot.recorder.streams(IndexCreated.TOPIC)
+        self.indices_seen = len(stored)
+        return [*stored, *(id for id, stream in self.streams.items() if isinstance(stream, Index))]
 
     def catalogue(self) -> dict[str, Definition]:
         """Whoever asks which indices there are must run again if another is created meanwhile."""
@@ -78,6 +88,26 @@ class Command:
 
     def events(self, index: Index) -> list[Event[Body]]:
         return [*self.snapshot.events(index.id), *index.pending]
+
+    def event(self, stream: Stream, version: int) -> Event[Body]:
+        if version > stream.stored_version:
+            return stream.pending[version - stream.stored_version - 1]
+        if (stream.id, version) not in self._events:
+            (self._events[stream.id, version],) = self.snapshot.events(stream.id, after=version - 1, last=version)
+        return self._events[stream.id, version]
+
+    def fact_events(
+        self, stream: Stream, kind: str, first: dt.date = dt.date.min, last: dt.date = dt.date.max
+    ) -> list[Event[Body]]:
+        topics = (facts_topic(kind), FactsWithdrawn.TOPIC)
+        new = (x for x in stream.pending if x.data.topic in topics and getattr(x.data, "kind", kind) == kind)
+        return [*self.snapshot.fact_events(stream.id, kind, first, last), *new]
+
+    def book_of(self, stream: Stream, kind: str, first: dt.date = dt.date.min, last: dt.date = dt.date.max) -> "Book":
+        """It is right about the facts of this kind on these days, and no others."""
+        from indexledger.projections.history.fact_history import Book
+
+        return Book(self.fact_events(stream, kind, first, last), first)
 
     def book(self, index: Index, since: dt.date = dt.date.min) -> "Book":
         # Imported here so that reading levels does not wait for NumPy.

@@ -1,6 +1,7 @@
 """Putting a definition together from a file or a template, and the settings that override it."""
 
 import datetime as dt
+import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
@@ -10,12 +11,14 @@ import msgspec
 import tomli_w
 
 from indexledger.adapters.files import PathLike
+from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.options import Upload
 from indexledger.adapters.templates import template_text
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.index.definition import Definition
 
-_TEXT_KEYS = ("id", "name", "method.underlying")
+_TEXT_KEYS = ("id", "name", "method.underlying", "family")
+_TEXT_AND_COMMENTS = re.compile(r'"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*')
 
 
 DefinitionSource = PathLike | Upload | Mapping[str, Any]
@@ -28,12 +31,12 @@ def written_definition(
     if source is None and template is None:
         raise InvalidInputError("Give a definition, or the name of a template.")
     table = {} if template is None else template_table(template)
-    return with_settings(table if source is None else _overlaid(table, _table_in(source)), settings)
+    return with_settings(table if source is None else _overlaid(table, table_in(source)), settings)
 
 
 def rewriting(source: DefinitionSource | None, settings: Mapping[str, Any]) -> Callable[[Definition], dict[str, Any]]:
     """How a definition changes: a file replaces it whole, and settings replace single keys."""
-    table = None if source is None else _table_in(source)
+    table = None if source is None else table_in(source)
 
     def rewrite(old: Definition) -> dict[str, Any]:
         return with_settings(_as_table(old) if table is None else table, settings)
@@ -56,6 +59,7 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not key or not equals:
             raise InvalidInputError(f"--set takes KEY=VALUE, not '{assignment}'.")
+        require_shallow(f"--set {key[:40]}", f"value = {text}")
         try:
             value = tomllib.loads(f"value = {text}")["value"]
         except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -66,11 +70,22 @@ def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
     return settings
 
 
+def require_shallow(name: str, toml: str) -> None:
+    """The parser's time grows with the square of a dotted key's depth: in a header, a line or an inline table."""
+    for line in toml.split("\n"):
+        if line.count(".") > limits.NESTING:
+            keys = re.split(r"[=,\[\]{}]", _TEXT_AND_COMMENTS.sub("", line))
+            if max(key.count(".") for key in keys) > limits.NESTING:
+                raise limits.past_limit(name, "levels of nesting", limits.NESTING)
+
+
 def with_settings(table: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `table` in which each dotted key has its new value."""
     result = deepcopy(dict(table))
     for key, value in settings.items():
         *parents, last = key.split(".")
+        if len(parents) > limits.NESTING:
+            raise limits.past_limit(f"The key {key[:20]}...", "levels of nesting", limits.NESTING)
         target = result
         for parent in parents:
             if target.get(parent) is None:
@@ -82,7 +97,18 @@ def with_settings(table: Mapping[str, Any], settings: Mapping[str, Any]) -> dict
     return result
 
 
-def _table_in(source: DefinitionSource) -> Mapping[str, Any]:
+def with_keys(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy of `table` with these keys changed, at any depth. A set of weights is one value."""
+    result = dict(table)
+    for key, value in keys.items():
+        is_table = isinstance(value, Mapping) and isinstance(result.get(key), Mapping) and key != "weights"
+        # The settings of one method mean nothing to another.
+        is_table = is_table and value.get("kind", result[key].get("kind")) == result[key].get("kind")
+        result[key] = with_keys(result[key], value) if is_table else value
+    return result
+
+
+def table_in(source: DefinitionSource) -> Mapping[str, Any]:
     from indexledger.adapters.readers.definition_toml import read_definition
 
     return source if isinstance(source, Mapping) else read_definition(source)

@@ -6,25 +6,17 @@ import tomllib
 from typing import Any
 
 from indexledger.adapters.readers import limits
+from indexledger.adapters.readers.definition_overrides import require_shallow
 from indexledger.adapters.readers.formats.decoding import decoded
 from indexledger.adapters.readers.formats.unpacking import loaded
 from indexledger.adapters.readers.options import Upload
 from indexledger.domain.errors import InvalidInputError
 
-_TEXT_AND_COMMENTS = re.compile(r'"(?:\\.|[^"\\\n])*"|\'[^\'\n]*\'|#.*')
-
 
 def read_definition(source: str | os.PathLike[str] | Upload) -> dict[str, Any]:
     file = loaded(source, limits.DEFINITION_BYTES)
     text = decoded(file, None)[0].replace("\r\n", "\n").replace("\r", "\n")
-    for line in text.split("\n"):
-        # The parser's time grows with the square of a dotted key's depth.
-        if (
-            "." in line
-            and _TEXT_AND_COMMENTS.sub("", line).partition("=")[0].count(".") > limits.NESTING
-            and "=" in line
-        ):
-            raise limits.past_limit(file.name, "levels of nesting", limits.NESTING)
+    require_shallow(file.name, text)
     try:
         table = tomllib.loads(text)
     except ValueError as error:

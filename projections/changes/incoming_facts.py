@@ -3,14 +3,15 @@
 import datetime as dt
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field, replace
 
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts.kinds import Fact, Key, Price, day_of
 from indexledger.domain.facts.parsed_file import PriceColumn, Reading
 from indexledger.domain.index.aggregate import Index
-from indexledger.domain.index.events import first_day_changed
+from indexledger.domain.index.aggregate.recording import Recording
+from indexledger.projections.history.affected_days import first_day_reached
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports.wording import fact_label, fact_value
 
@@ -33,10 +34,45 @@ class Sorting:
     outdated: list[Fact] = field(default_factory=list)
     """Equal to a value that was superseded or withdrawn."""
     conflicts: list[tuple[Fact, str]] = field(default_factory=list)
+    overridden: list[Fact] = field(default_factory=list)
+    """New on the feed, where the index keeps a value that it was given by name."""
 
     @property
     def recorded(self) -> int:
         return len(self.new) + sum(len(column.prices) for column in self.fresh)
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.reading.facts or self.reading.price_columns)
+
+    @property
+    def conflicting(self) -> list[Fact]:
+        return sorted((fact for fact, _ in self.conflicts), key=lambda fact: fact.key)
+
+    @property
+    def changed(self) -> list[Fact]:
+        """All that differs from the record, whether or not it touches a published day."""
+        fresh = (price for column in self.fresh for price in column.facts())
+        return sorted([*fresh, *self.new, *self.conflicting], key=lambda fact: fact.key)
+
+    def remove(self, facts: Sequence[Fact]) -> list[Fact]:
+        """Take these out of the new and the conflicting facts. Returns those that were new."""
+        keys = {fact.key for fact in facts}
+        if not keys:
+            return []
+        were_new = [fact for fact in self.new if fact.key in keys]
+        self.new = [fact for fact in self.new if fact.key not in keys]
+        self.conflicts = [conflict for conflict in self.conflicts if conflict[0].key not in keys]
+        return were_new
+
+    def hold_back(self, keys: Collection[Key], why: str) -> None:
+        """Count the new facts under these keys as conflicts. Each would have replaced a value."""
+        days = {day_of(key) for key in keys}
+        fresh = [price for column in self.fresh if column.date in days for price in column.facts() if price.key in keys]
+        held = self.remove([fact for fact in self.new if fact.key in keys])
+        self.fresh = _columns_without(self.fresh, keys)
+        self.conflicts += [(fact, why) for fact in (*fresh, *held)]
+        self.superseding = max(self.superseding - len(held), 0)
 
     def place(self, fact: Fact) -> str:
         """The file and row that a fact came from."""
@@ -48,7 +84,7 @@ class Sorting:
         return f"{self.reading.file}, row {line}" if line else self.reading.file
 
 
-def sort_against_record(index: Index, book: Book, readings: Sequence[Reading], *, reinstate: bool) -> list[Sorting]:
+def sort_against_record(index: Recording, book: Book, readings: Sequence[Reading], *, reinstate: bool) -> list[Sorting]:
     """Finds the conflicts of value. Those of effect need `find_conflicts_of_effect`."""
     sortings = []
     earlier = _EarlierFiles() if len(readings) > 1 else None
@@ -57,7 +93,9 @@ def sort_against_record(index: Index, book: Book, readings: Sequence[Reading], *
         for whole in reading.price_columns:
             column = earlier.unseen_prices(sorting, whole) if earlier else whole
             recorded = book.price_day(column.date)
-            if recorded is not None and recorded.repeats(column.instruments, column.prices, column.asks):
+            if recorded is not None and recorded.repeats(
+                column.instruments, column.prices, column.asks, column.currencies
+            ):
                 sorting.duplicates += len(column.prices)
             elif index.has_published(column.date) or not book.ever_priced(column.date).isdisjoint(column.instruments):
                 for price in column.facts():
@@ -75,7 +113,7 @@ def sort_against_record(index: Index, book: Book, readings: Sequence[Reading], *
 
 def late_facts(index: Index, sortings: Sequence[Sorting]) -> list[Fact]:
     """The new facts that a published day could have read."""
-    return [fact for s in sortings for fact in s.new if index.has_published(first_day_changed(fact.kind, fact.day))]
+    return [fact for s in sortings for fact in s.new if index.has_published(first_day_reached(fact.kind, fact.day))]
 
 
 def find_conflicts_of_effect(index: Index, sortings: Sequence[Sorting], effect: Effect) -> None:
@@ -107,19 +145,49 @@ def conflict_lines(sortings: Sequence[Sorting]) -> list[str]:
     ]
 
 
-def first_date(readings: Sequence[Reading]) -> dt.date:
-    """The earliest date whose facts the readings have to be compared with."""
-    days = [column.date for reading in readings for column in reading.price_columns[:1]]
-    days += [min(fact.day for fact in reading.facts) for reading in readings if reading.facts]
-    days += [day_of(min(reading.keys)) for reading in readings if reading.keys]
-    return min(days, default=dt.date.max)
+def span(readings: Sequence[Reading]) -> tuple[dt.date, dt.date]:
+    """The first and the last date whose facts the readings have to be compared with."""
+    days = [column.date for reading in readings for column in reading.price_columns]
+    days += [fact.day for reading in readings for fact in reading.facts]
+    days += [day_of(key) for reading in readings for key in reading.keys]
+    return min(days, default=dt.date.max), max(days, default=dt.date.max)
 
 
-def _sort_fact(index: Index, book: Book, sorting: Sorting, fact: Fact, reinstate: bool) -> None:
+def without(reading: Reading, keys: Collection[Key]) -> Reading:
+    if not keys:
+        return reading
+    return replace(
+        reading,
+        price_columns=_columns_without(reading.price_columns, keys),
+        facts=[fact for fact in reading.facts if fact.key not in keys],
+        keys=[key for key in reading.keys if key not in keys],
+    )
+
+
+def parts_with(readings: Sequence[Reading], keys: Collection[Key]) -> list[Reading]:
+    """The files' prices of the instruments that these keys name."""
+    names = {key[1] for key in keys}
+    return [replace(one, price_columns=[column.only(names) for column in one.price_columns]) for one in readings]
+
+
+def _columns_without(columns: Sequence[PriceColumn], keys: Collection[Key]) -> list[PriceColumn]:
+    names: dict[str, set[str]] = defaultdict(set)
+    for key in keys:
+        names[key[0]].update(key[1:2])
+    rest = (c.only(set(c.instruments) - names[str(c.date)]) if str(c.date) in names else c for c in columns)
+    return [column for column in rest if column.prices]
+
+
+def _sort_fact(index: Recording, book: Book, sorting: Sorting, fact: Fact, reinstate: bool) -> None:
     history = [entry.fact for entry in book.history(fact.kind, fact.key)]
     current = history[-1] if history else None
     if fact == current:
-        sorting.duplicates += 1
+        # A currency that is stated only now must still be seen by the close.
+        is_more = isinstance(fact, Price) and fact.currency and not getattr(current, "currency", None)
+        if is_more and not index.has_published(fact.day):
+            sorting.new.append(fact)
+        else:
+            sorting.duplicates += 1
     elif fact in history and not reinstate:
         sorting.outdated.append(fact)
     elif current is not None and fact.day > dt.date.min and index.has_published(fact.day):

@@ -9,6 +9,11 @@ from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports.wording import fact_label, fact_value
 
 
+def rows_of(reading: Reading) -> dict[Key, Fact | None]:
+    """None for a row that gives only its key."""
+    return {**dict.fromkeys(reading.keys), **{fact.key: fact for fact in reading.all_facts()}}
+
+
 def keys_to_withdraw(book: Book, readings: Sequence[Reading]) -> tuple[list[list[Key]], int]:
     """Each file's keys that are in force, and how many rows were withdrawn before.
 
@@ -18,7 +23,7 @@ def keys_to_withdraw(book: Book, readings: Sequence[Reading]) -> tuple[list[list
     seen: set[Key] = set()
     gone, problems = 0, []
     for reading in readings:
-        rows: dict[Key, Fact | None] = {**dict.fromkeys(reading.keys), **{f.key: f for f in reading.all_facts()}}
+        rows = rows_of(reading)
         by_file.append([])
         for key in sorted(rows.keys() - seen):
             history, given = book.history(reading.kind, key), rows[key]

@@ -3,62 +3,165 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
+from itertools import groupby
+from typing import NamedTuple
 
 from indexledger.domain.engine.method_contract import LastDay
-from indexledger.domain.errors import stopped
-from indexledger.domain.facts.kinds import Fact, Underlying, Weights
-from indexledger.domain.index.events import Body, Event
-from indexledger.domain.market.calendars import month_end
+from indexledger.domain.errors import StoppedError, stopped
+from indexledger.domain.facts.kinds import Fact, Instrument, Price, Underlying, Weights
+from indexledger.domain.index.definition import DefinitionVersion
+from indexledger.domain.index.events import Body, ChangeApproved, Event, proposal_behind
+from indexledger.domain.market.calendars import ONE_DAY, month_end
 from indexledger.domain.market.fx import major_unit
 from indexledger.projections.history.publications import Publication, Publications
 from indexledger.projections.history.replay import Replay
 
+LEAD_IN = dt.timedelta(days=100)
+"""How long before its first day a source's levels are copied: enough to reach a quarter's last rebalance."""
+
+
+class Copy(NamedTuple):
+    fact: Fact
+    publication: Publication
+
 
 class SourceIndex:
-    """`whole_stream` is called only if weights are asked for, which is about once a month."""
+    """`whole_stream` is called only if weights are to be checked or renewed."""
 
-    def __init__(self, id: str, publications: Publications, whole_stream: Callable[[], Sequence[Event[Body]]]) -> None:
-        self.id = id
+    def __init__(
+        self,
+        id: str,
+        currency: str,
+        publications: Publications,
+        whole_stream: Callable[[], Sequence[Event[Body]]],
+        latest: tuple[int, Callable[[dt.date], LastDay | None]] | None = None,
+    ) -> None:
+        """`latest` is the stream's version, with a way to look at a day from its facts that needs no replay."""
+        self.id, self.currency = id, currency
         self.publications = publications
-        self._whole_stream = whole_stream
-        self.weights_given: dict[dt.date, Weights] = {}
-
-    def levels(self, first: dt.date, last: dt.date) -> list[Underlying]:
-        return [
-            Underlying(revision.date, revision.level)
-            for revision in self.publications.current()
-            if first <= revision.date <= last and revision.level is not None
-        ]
-
-    def publication_of(self, day: dt.date) -> Publication:
-        return self.publications.revisions[day][-1].event
-
-    def weights(self, day: dt.date, coming: bool) -> Weights:
-        """From the facts that published `day`. `coming` asks for the selection that takes effect by the month's end."""
-        published = day in self.publications.revisions
-        last_day = self._replay.at(self.publication_of(day).version).day(day)[1] if published else None
-        if last_day is None:
-            raise stopped(day, [f"{self.id} has no level on {day}, so it has no currency weights for that day."])
-        self.weights_given[day] = _currency_weights(last_day, day, coming)
-        return self.weights_given[day]
-
-    def gave(self, publication: Publication, copy: Fact) -> bool:
-        """Whether a copy is what that publication stood for."""
-        revisions = [r for r in self.publications.revisions.get(copy.day, ()) if r.event is publication]
-        if isinstance(copy, Underlying):
-            return any(revision.level == copy.level for revision in revisions)
-        last_day = self._replay.at(publication.version).day(copy.day)[1] if revisions else None
-        return last_day is not None and any(copy == _currency_weights(last_day, copy.day, c) for c in (True, False))
+        self._whole_stream, self._latest = whole_stream, latest
+        self._cursors: dict[int | None, Replay] = {}
+        self._asked: tuple[int, dt.date, LastDay | None] = (0, dt.date.min, None)
 
     @cached_property
-    def _replay(self) -> Replay:
-        return Replay(self._whole_stream())
+    def events(self) -> Sequence[Event[Body]]:
+        return self._whole_stream()
+
+    def levels(self, first: dt.date, last: dt.date, *, as_prices: bool) -> Iterator[Copy]:
+        for day, _, level, _, publication in self.publications.current():
+            if first <= day <= last and level is not None:
+                yield Copy(Price(day, self.id, level) if as_prices else Underlying(day, level), publication)
+
+    def weights_now(self, day: dt.date, coming: bool) -> tuple[Weights, int]:
+        """From the facts in force, so that a list or a rate that came after `day` counts, and their last event."""
+        if day not in self.publications.revisions:
+            raise stopped(day, [f"{self.id} has no level on {day}, so it has no currency weights for that day."])
+        version = self._latest[0] if self._latest else len(self.events)
+        if self._last_day(version, day, version) is None:
+            # A correction that went forward has taken the day away, and its published level stands.
+            version = self.publications.revisions[day][-1].event.version
+        return self.weights_at(version, day, coming, cursor=version), version
+
+    def weights_at(self, version: int, day: dt.date, coming: bool, *, cursor: int | None = None) -> Weights:
+        """`coming` asks for the selection that takes effect by the month's end.
+
+        Questions that share a `cursor` are cheap if they go forward, in both the version and the day.
+        """
+        try:
+            last_day = self._last_day(version, day, cursor)
+            if last_day is not None:
+                return currency_weights(last_day, day, coming)
+        except StoppedError as error:
+            problems = [f"For the currency weights of {day}, {self.id} lacks an input: {p}" for p in error.problems]
+            raise stopped(day, problems) from None
+        raise stopped(day, [f"{self.id} has no level on {day}, so it has no currency weights for that day."])
+
+    def gave(self, version: int, weights: Weights, coming: bool, *, cursor: int | None = None) -> bool:
+        try:
+            return self.weights_at(version, weights.date, coming, cursor=cursor) == weights
+        except StoppedError:
+            return False
+
+    def was_corrected_after(self, version: int) -> bool:
+        return any(after > version for _, after in self._restating_corrections)
+
+    def weights_corrected(self, held: Weights, copied_at: int, coming: bool) -> tuple[Weights, int] | None:
+        """What a correction since event `copied_at` has made of a copy, with its last event. None if the copy stands.
+
+        A correction that went forward leaves weights alone, as it does levels.
+        """
+        day, head = held.date, len(self.events)
+        since = [(before, after) for before, after in self._restating_corrections if after > copied_at]
+        if not since or self.gave(head, held, coming, cursor=head):
+            return None
+        revised = [revision.event.version for revision in self.publications.revisions.get(day, ())]
+        for before, after in reversed(since):
+            new = self.weights_at(after, day, coming, cursor=after)
+            if any(before < version <= after for version in revised) or not self.gave(
+                before, new, coming, cursor=before
+            ):
+                return None if new == held else (new, after)
+        return None
+
+    @cached_property
+    def _restating_corrections(self) -> list[tuple[int, int]]:
+        """The versions before and after each approval, unless it let levels stand that it would have moved."""
+        spans = []
+        for _, group in groupby(self.events, key=lambda event: event.position):
+            command = list(group)
+            approvals = [event.data for event in command if isinstance(event.data, ChangeApproved)]
+            # A trial of a proposal changes the facts with no approval, as if it were restated.
+            is_trial = not approvals and any(proposal_behind(event.data) for event in command)
+            if is_trial or any(one.outcome == "restate" or one.first_affected is None for one in approvals):
+                spans.append((command[0].version - 1, command[-1].version))
+        return spans
+
+    def _last_day(self, version: int, day: dt.date, cursor: int | None) -> LastDay | None:
+        if self._asked[:2] != (version, day):
+            if self._latest is not None and version == self._latest[0]:
+                found = self._latest[1](day)
+            else:
+                if cursor not in self._cursors:
+                    self._cursors[cursor] = Replay(self.events)
+                found = self._cursors[cursor].at(version).day(day)[1]
+            self._asked = (version, day, found)
+        return self._asked[2]
 
 
-def _currency_weights(last_day: LastDay, day: dt.date, coming: bool) -> Weights:
+def periods(versions: Sequence[DefinitionVersion]) -> Iterator[tuple[DefinitionVersion, dt.date]]:
+    """Each version, with the last day that it governs."""
+    return zip(versions, [*(later.effective - ONE_DAY for later in versions[1:]), dt.date.max], strict=True)
+
+
+def copies_due(
+    versions: Sequence[DefinitionVersion], sources: Mapping[str, SourceIndex], after: dt.date | None, last: dt.date
+) -> list[Copy]:
+    """What an index copies as it publishes the days after `after`, or from its start, up to `last`.
+
+    `method.underlying` gives the `underlying` input, and each of `method.underlyings` the prices of an instrument.
+    An underlying that replaces another also gives its earlier levels as prices, on which the method rebases.
+    """
+    copies: list[Copy] = []
+    earlier: tuple[str, ...] = ()
+    for version, end in periods(versions):
+        definition, begins = version.definition, after is None or version.effective > after
+        first, end = version.effective if after is None or begins else after + ONE_DAY, min(end, last)
+        for source in (sources[id] for id in definition.underlyings if first <= end):
+            is_component, joins = definition.underlying is None, begins and source.id not in earlier
+            if joins and (is_component or earlier):
+                copies += source.levels(first - LEAD_IN, first - ONE_DAY, as_prices=True)
+            copies += source.levels(first, end, as_prices=is_component)
+            if joins and is_component and source.publications.events:
+                row = Instrument(None, source.id, currency=source.currency)
+                copies.append(Copy(row, source.publications.events[-1]))
+        earlier = definition.underlyings
+    return list({(copy.fact.kind, copy.fact.key): copy for copy in copies}.values())
+
+
+def currency_weights(last_day: LastDay, day: dt.date, coming: bool) -> Weights:
     rebalance = last_day.coming() if coming else None
     is_imminent = rebalance is not None and rebalance.adjustment_day <= month_end(day.year, day.month)
     by_currency: dict[str, list[float]] = defaultdict(list)

@@ -11,11 +11,14 @@ from indexledger.domain.facts.encoding import decode_facts
 from indexledger.domain.facts.kinds import Fact, Key, Members, Weights, day_of
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event
+from indexledger.domain.index.events.inputs import FeedChangeProposed, FeedDifferenceNoted, NeedsGrew, WeightsCopied
+from indexledger.domain.index.events.publications import CheckpointsSaved
 from indexledger.domain.index.hash_chain import TOPICS
 from indexledger.domain.moments import timestamp
 from indexledger.domain.people import same_person
 from indexledger.domain.suggestions import suggestion
 from indexledger.domain.tables import Table
+from indexledger.projections.reports import access
 from indexledger.projections.reports.wording import counted, fact_label, fact_value, some
 
 _NAMES = msgspec.json.Decoder(list[str])
@@ -88,13 +91,24 @@ def _said(body: Body) -> str:
             return f"{body.kind} skipped ({some([fact_label(fact.key) for fact in body.decoded()])}). {body.reason}"
         case e.DeliveryReceived():
             source = f" from {body.source}" if body.source else ""
-            return f"{body.kind} in {body.file.name}{source}, SHA-256 {body.file.sha256[:12]}"
+            copied = f", copied from the feed's event {body.feed.delivery}" if body.feed else ""
+            return f"{body.kind} in {body.file.name}{source}, SHA-256 {body.file.sha256[:12]}{copied}"
+        case NeedsGrew():
+            wanted = [*(f"all {kind}" for kind in body.whole), *body.names, *body.currencies] or list(body.kinds)
+            return f"now needs from the feed: {some(wanted)}"
+        case FeedDifferenceNoted():
+            return f"{body.kind} that differ from the feed: {some([fact_label(key) for key in body.keys])}"
+        case WeightsCopied():
+            return f"currency weights of {body.stream}, from its facts up to event {body.version}"
         case e.UnderlyingCopied():
             return f"copy of {body.stream} event {body.version}"
         case e.LevelsPublished():
             return f"{counted(len(body.dates), 'level')}{_span(body.dates)}, the last {body.levels[-1]}"
         case e.LevelsRestated():
             return f"{counted(len(body.dates), 'level')} restated{_span(body.dates)}"
+        case CheckpointsSaved():
+            through = f", through {max(body.checkpoints)}" if body.checkpoints else ""
+            return f"saved {counted(len(body.checkpoints), 'checkpoint')}{through}"
         case e.MoveAccepted():
             return f"{body.move.date}: {body.move.text} Accepted: {body.reason}"
         case e.CalendarRecorded():
@@ -123,7 +137,17 @@ def _governed(body: Body) -> str:
             return f"{body.register} {body.record}: {body.text}"
         case e.DocumentErased():
             return f"document {body.sha256[:12]} erased: {body.reason}"
-    return body.topic
+        case FeedChangeProposed():
+            return f"correction {body.proposal} proposed for {some(body.indices)}: {body.reason}"
+        case e.ChangeRetracted():
+            return f"{body.proposal} retracted: {body.reason}"
+        case e.DefinitionCancelled():
+            return f"definition version {body.number}, effective {body.effective}, cancelled"
+        case e.TerminationCancelled():
+            return "the termination is cancelled"
+        case e.ClockReset():
+            return f"positions {body.first_position} to {body.last_position} had a clock that ran ahead: {body.reason}"
+    return access.said(body) or body.topic
 
 
 def _span(days: list[dt.date]) -> str:
@@ -137,9 +161,9 @@ def _subjects(body: Body) -> list[tuple[dt.date, str]]:
             return [(body.date, name) for name in _NAMES.decode(body.instruments)]
         case e.FactsRecorded() | e.FactsSkipped():
             return [subject for fact in body.decoded() for subject in _fact_subjects(fact)]
-        case e.FactsWithdrawn():
+        case e.FactsWithdrawn() | FeedDifferenceNoted():
             return list(map(_key_subject, body.keys))
-        case e.ChangeProposed():
+        case e.ChangeProposed() | FeedChangeProposed():
             facts = [fact for change in body.facts for fact in decode_facts(change.kind, change.facts)]
             keys = [key for change in body.facts for key in change.withdraws]
             return [*(subject for fact in facts for subject in _fact_subjects(fact)), *map(_key_subject, keys)]

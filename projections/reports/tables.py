@@ -1,7 +1,7 @@
 """Levels, facts and holdings as tables."""
 
 import datetime as dt
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from indexledger.domain.facts.kinds import KINDS, Cell, Fact, Price
@@ -9,21 +9,30 @@ from indexledger.domain.index.aggregate import Index, Level
 from indexledger.domain.moments import timestamp
 from indexledger.domain.tables import Table
 from indexledger.projections.history.publications import Publications
+from indexledger.projections.reports.inherited import Inherited
 
 if TYPE_CHECKING:
     from indexledger.domain.engine.method_contract import Holding
 
-LEVEL_COLUMNS = ("date", "level", "unrounded", "revision", "back_tested")
+LEVEL_COLUMNS = ("date", "level", "unrounded", "revision", "back_tested", "inherited")
 FEED_COLUMNS = ("position", "recorded_at", "index", "date", "level", "revision", "correction")
 
 
 def levels_table(
-    index: Index, publications: Publications, levels: dict[dt.date, Level], first: dt.date, last: dt.date
+    index: Index,
+    publications: Publications,
+    levels: dict[dt.date, Level],
+    inherited: Mapping[dt.date, Inherited],
+    first: dt.date,
+    last: dt.date,
 ) -> Table:
     """`revision` is that of the day's latest publication, and is empty for a day that has none."""
     live = index.definition.live_date or dt.date.min
-    rows = [
-        (day, level, unrounded, len(publications.revisions.get(day, ())) or None, day < live)
+    rows: list[tuple[Cell, ...]] = [
+        (day, *one.level, one.revision, day < live, True) for day, one in inherited.items() if first <= day <= last
+    ]
+    rows += [
+        (day, level, unrounded, len(publications.revisions.get(day, ())) or None, day < live, False)
         for day, (level, unrounded) in levels.items()
         if first <= day <= last
     ]
@@ -53,5 +62,8 @@ def facts_table(kind: str, facts: Iterable[Fact], price_columns: Sequence[str]) 
 
 
 def holdings_table(holdings: Iterable["Holding"], title: str = "") -> Table:
-    rows = [(h.instrument, h.shares, h.price, h.weight, h.currency) for h in holdings]
-    return Table(("instrument", "shares", "price", "weight", "currency"), rows, title)
+    """`index_shares` and `divisor` appear only for an index that has a divisor."""
+    rows = [(h.instrument, h.shares, h.price, h.weight, h.currency, h.index_shares, h.divisor) for h in holdings]
+    columns = ("instrument", "shares", "price", "weight", "currency", "index_shares", "divisor")
+    width = len(columns) if any(row[-1] is not None for row in rows) else len(columns) - 2
+    return Table(columns[:width], [row[:width] for row in rows], title)

@@ -5,16 +5,19 @@ import pandas as pd
 from indexledger._conversions import Day, frame, optional_date, readings
 from indexledger._index.handle import Handle
 from indexledger.adapters.application.commands import import_facts
-from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict, Withdrawn
-from indexledger.adapters.application.queries import index_details
-from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict
+from indexledger.adapters.application.commands.withdraw_facts import Withdrawn, withdraw
+from indexledger.adapters.application.queries import inputs as given
+from indexledger.adapters.application.queries.reconciling import reconcile_file
 from indexledger.adapters.readers.options import ReadOptions
-from indexledger.adapters.readers.read_file import Source, read_levels
+from indexledger.adapters.readers.read_file import Source
 from indexledger.domain.moments import AsOf
 from indexledger.projections.reports.event_log import LogFilter
 
 
-class Inputs(Handle):
+class Given(Handle):
+    """What an index and the feed have in common."""
+
     def record(
         self,
         kind: str,
@@ -33,7 +36,7 @@ class Inputs(Handle):
     def withdraw(self, kind: str, *files: Source, reason: str, options: ReadOptions | None = None) -> Withdrawn:
         """Take back facts that no published level used."""
         rows = readings(kind, files, options, withdrawal=True)
-        return import_facts.withdraw(self._app, self._actor, self.id, rows, reason)
+        return withdraw(self._app, self._actor, self.id, rows, reason)
 
     def inputs(
         self,
@@ -47,7 +50,7 @@ class Inputs(Handle):
     ) -> pd.DataFrame:
         """The facts in force, in the kind's own columns, oldest first."""
         snapshot = self._app.snapshot(as_of, self.id)
-        table = index_details.inputs(snapshot, self.id, kind, optional_date(first), optional_date(last), instrument)
+        table = given.inputs(snapshot, self.id, kind, optional_date(first), optional_date(last), instrument)
         return frame(table, snapshot.position, exact=exact)
 
     def log(
@@ -64,11 +67,25 @@ class Inputs(Handle):
         """The events after position `since`, indexed by their number."""
         snapshot = self._app.snapshot(as_of, self.id)
         wanted = LogFilter(kind, optional_date(first), optional_date(last), instrument, person)
-        return frame(index_details.log(snapshot, self.id, wanted, since=since), snapshot.position, "event")
+        return frame(given.log(snapshot, self.id, wanted, since=since), snapshot.position, "event")
 
     def event(self, number: int, *, as_of: AsOf = None) -> str:
         """One event's stored JSON."""
-        return index_details.event(self._app.snapshot(as_of, self.id), self.id, number)[1]
+        return given.event(self._app.snapshot(as_of, self.id), self.id, number)[1]
+
+
+class Feed(Given):
+    """The rows that were delivered to every index. Get it from `Ledger.feed`."""
+
+    def __repr__(self) -> str:
+        return "<Feed>"
+
+
+class Inputs(Given):
+    def feed_differences(self, *, as_of: AsOf = None) -> pd.DataFrame:
+        """The rows in which the index differs from the feed, with both values."""
+        snapshot = self._app.snapshot(as_of, self.id)
+        return frame(given.feed_differences(snapshot, self.id), snapshot.position)
 
     def reconcile(
         self,
@@ -78,9 +95,13 @@ class Inputs(Handle):
         view: str = "published",
         options: ReadOptions | None = None,
         as_of: AsOf = None,
+        first: Day | None = None,
+        holdings: bool = False,
     ) -> pd.DataFrame:
-        """The days on which someone else's levels differ from ours. It is empty if all agree."""
-        snapshot = self._app.snapshot(as_of, self.id)
-        levels = read_levels(theirs, options or ReadOptions())
-        found = published.reconcile(snapshot, self.id, levels, tolerance_bp, view)
+        """Where someone else's levels or holdings differ from ours, from `first` on. It is empty if all agree."""
+        snapshot, since = self._app.snapshot(as_of, self.id), optional_date(first)
+        found = reconcile_file(
+            snapshot, self.id, theirs, options or ReadOptions(),
+            tolerance_bp=tolerance_bp, view=view, first=since, holdings=holdings,
+        )  # fmt: skip
         return frame(found.differences, snapshot.position, "date")

@@ -5,14 +5,17 @@ from typing import Any
 
 from indexledger._conversions import readings
 from indexledger._index import Index
+from indexledger._index.inputs import Feed
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
 from indexledger.adapters.application.commands import import_facts
-from indexledger.adapters.application.commands.create_index import checked_definition, create_index
+from indexledger.adapters.application.commands.create_index import checked_requests, create_indices
 from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict
-from indexledger.adapters.readers.definition_overrides import DefinitionSource, written_definition
+from indexledger.adapters.application.commands.withdraw_facts import Withdrawn, withdraw
+from indexledger.adapters.readers.definition_overrides import DefinitionSource
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.moments import AsOf
 
 
@@ -25,9 +28,38 @@ class Inputs(Handle):
         settings: Mapping[str, Any] | None = None,
         **keys: Any,
     ) -> Index:
-        """From a TOML file, a dict or a template. Keywords set top-level keys, and `settings` dotted ones."""
-        checked = checked_definition(written_definition(definition, template, {**keys, **(settings or {})}))
-        return Index(self._app, self._by, create_index(self._app, declared(self._by), checked, template).id)
+        """From a TOML file, a dict or a template. Keywords set top-level keys, and `settings` dotted ones.
+
+        A family's file creates every variant and returns the first. `create_family` returns them all.
+        """
+        return self.create_family(definition, template=template, settings=settings, **keys)[0]
+
+    def create_family(
+        self,
+        definition: DefinitionSource | None = None,
+        *,
+        template: str | None = None,
+        settings: Mapping[str, Any] | None = None,
+        **keys: Any,
+    ) -> list[Index]:
+        """Every variant of a definition that has `family` and `variants`, all of them or none."""
+        requests = checked_requests(definition, template, {**keys, **(settings or {})})
+        return [
+            Index(self._app, self._by, one.id)
+            for one in create_indices(self._app, declared(self._by), requests, template)
+        ]
+
+    def family(self, name: str) -> list[Index]:
+        """The indices of a family, or of ids with commas between, underlying ones first."""
+        return [Index(self._app, self._by, id) for id in self._app.snapshot().resolve(name)]
+
+    def families(self, *, as_of: AsOf = None) -> dict[str, list[str]]:
+        return self._app.snapshot(as_of).families
+
+    @property
+    def feed(self) -> Feed:
+        """To read the feed's rows and events, and to record or withdraw rows there."""
+        return Feed(self._app, self._by, FEED)
 
     def index(self, id: str) -> Index:
         return Index(self._app, self._by, self._app.snapshot().index(id).id)
@@ -39,7 +71,7 @@ class Inputs(Handle):
         self,
         kind: str,
         *files: Source,
-        indices: Sequence[str] | None = None,
+        indices: str | Sequence[str] | None = None,
         options: ReadOptions | None = None,
         source: str | None = None,
         on_conflict: OnConflict = "refuse",
@@ -47,6 +79,17 @@ class Inputs(Handle):
         reinstate: bool = False,
         dry_run: bool = False,
     ) -> Imported:
-        """Feed `indices`, or every index that needs the files, in one transaction."""
+        """Give the files to `indices` or a family, or else to the feed, from which each index copies what it needs."""
         how = ImportOptions(source, on_conflict, reinstate, reason, dry_run)
         return import_facts.import_readings(self._app, declared(self._by), indices, readings(kind, files, options), how)
+
+    def withdraw(
+        self,
+        kind: str,
+        *files: Source,
+        reason: str,
+        indices: str | Sequence[str] | None = None,
+        options: ReadOptions | None = None,
+    ) -> Withdrawn:
+        """Take back facts that no published level used: from `indices` or a family, or else from the feed."""
+        return withdraw(self._app, declared(self._by), indices, readings(kind, files, options, withdrawal=True), reason)

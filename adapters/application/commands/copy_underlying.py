@@ -1,57 +1,232 @@
-"""Keeping an index's copies of its underlying equal to what that index has published."""
+"""Keeping an index's copies of its underlying indices equal to what those have published."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import groupby
+from typing import cast
 
+from indexledger.adapters.application.checkpoints import Looks
+from indexledger.adapters.application.commands.feed.drawing import draw_on_feed
 from indexledger.adapters.application.unit_of_work import Command
-from indexledger.domain.engine.calculate import calculate
-from indexledger.domain.facts.kinds import Fact, Underlying, Weights
+from indexledger.domain.engine.calculate import calculate, method_of
+from indexledger.domain.engine.method_contract import WeightsSource
+from indexledger.domain.errors import RefusedError
+from indexledger.domain.facts.kinds import Fact, Holiday, Instrument, Key, Price, Underlying, Weights
+from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index
-from indexledger.domain.index.events import FactsWithdrawn, UnderlyingCopied
-from indexledger.projections.history.publications import Publication
-from indexledger.projections.history.underlying_source import SourceIndex
+from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.facts_in_force import Market
+from indexledger.projections.history.fact_history import Book
+from indexledger.projections.history.underlying_source import LEAD_IN, Copy, SourceIndex, copies_due, periods
 
 
-def source_of(command: Command, index: Index, since: dt.date = dt.date.min) -> SourceIndex | None:
-    """The underlying index, with its publications from `since` at least."""
-    if index.definition.underlying is None:
-        return None
-    source = command.index(index.definition.underlying)
-    return SourceIndex(source.id, command.publications(source, since), lambda: command.events(source))
+class Copies:
+    """What an index takes from the indices that it is built on. For any other index it does nothing."""
 
+    def __init__(self, command: Command, index: Index, *, whole: bool = False) -> None:
+        """Only `whole` reads the levels that the index has copied already."""
+        self.command, self.index = command, index
+        self._after = None if whole else index.last_published
+        since = self._after or dt.date.min
+        if self._after is not None and index.versions[-1].effective > self._after:
+            since -= LEAD_IN
+        self.sources = {id: _source(command, command.index(id), since) for id in index.underlyings}
+        self._asked: dict[dt.date, tuple[Weights, SourceIndex, int, bool]] = {}
 
-def record_copies(
-    command: Command, index: Index, source: SourceIndex, facts: Iterable[Fact], proposal: str | None = None
-) -> None:
-    """Facts of one kind, each after an event that names the publication it came from."""
-    for _, group in groupby(sorted(facts, key=lambda f: f.day), key=lambda f: source.publication_of(f.day).version):
-        copies = list(group)
-        origin = _name_source(command, index, source.publication_of(copies[0].day))
-        index.record_facts(command.by, origin, copies, proposal)
+    def ahead(self, last: dt.date = dt.date.max) -> list[Fact]:
+        """The facts that a close up to `last` would copy, as far as every underlying index has come."""
+        return [copy.fact for copy in self._due(min(last, self._reach()[0]))] if self.sources else []
+
+    def unclosed(self, last: dt.date) -> str | None:
+        """An underlying index that has published a day up to `last` which this one has not."""
+        after = self.index.last_published or self.index.definition.start_date - ONE_DAY
+        return next((copy.publication.stream for copy in self._due(last) if copy.fact.day > after), None)
+
+    def limit(self, through: dt.date | None) -> dt.date | None:
+        """The `through` for a close: an index never runs ahead of one that it is built on.
+
+        Before the start date if there is nothing to publish yet.
+        """
+        index = self.index
+        if not self.sources or (through is not None and through > self.command.today(index)):
+            return through
+        for id in index.versions[0].definition.underlyings:
+            if self.command.index(id).last_published is None:
+                raise RefusedError(f"{index.id} is built on {id}, which has no level yet. Close {id} first.")
+        reach, laggard = self._reach()
+        if through is None:
+            return reach if reach < index.definition.start_date else None
+        through = min(through, index.terminated_on or through)
+        if laggard is not None and through > reach:
+            since = f"after {laggard.last_published}" if laggard.last_published else "yet"
+            raise RefusedError(f"{index.id} is built on {laggard.id}, which has no level {since}. Close it first.")
+        only = index.version_on(through).definition.underlying
+        return min(through, self.command.index(only).last_published or through) if only else through
+
+    def weights_source(self) -> WeightsSource | None:
+        """For one calculation. The answers to the last one are those that `record` copies."""
+        self._asked = {}
+        return self._weights if self.index.definition.underlying is not None else None
+
+    def record(self, last: dt.date, market: Market) -> Market:
+        """Copy what the days up to `last` were calculated from. Returns `market` with the weights among them."""
+        if not self.sources:
+            return market
+        self._record_levels(self._due(last), None)
+        new = [asked for day, asked in self._asked.items() if market.all(Weights).on(day) != asked[0]]
+        for weights, source, version, coming in new:
+            self._record_weights(weights, source, version, coming, None)
+        return market.with_facts(weights for weights, *_ in new)
+
+    def renew(self, proposal: str) -> None:
+        """After a change to an underlying index, or to the index's own facts or definition."""
+        command, index, last = self.command, self.index, self.index.last_published
+        if not self.sources or last is None:
+            return
+        book, due = command.book(index), self._due(last)
+        for kind in (Underlying.kind, Price.kind, Instrument.kind):
+            held = {fact.key: fact for fact in self._held(book, kind)}
+            wanted = {copy.fact.key: copy for copy in due if copy.fact.kind == kind}
+            self._record_levels([copy for key, copy in wanted.items() if held.get(key) != copy.fact], proposal)
+            self._withdraw(kind, held.keys() - wanted.keys(), proposal)
+        if Weights.kind in method_of(index.definition)[0].inputs:
+            self._renew_weights(command.book(index), proposal)
+
+    def _renew_weights(self, book: Book, proposal: str) -> None:
+        held = {fact.day: (cast(Weights, fact), version) for fact, version in book.entries(Weights.kind)}
+        used: set[dt.date] = set()
+
+        def weights(day: dt.date, coming: bool) -> Weights:
+            used.add(day)
+            if day not in held:
+                return self._weights(day, coming)
+            source, (copy, origin) = self._source_on(day, coming), (held[day][0], self._origin(held[day][1]))
+            if origin.stream != source.id:
+                return self._weights(day, coming)
+            if corrected := source.weights_corrected(copy, origin.version, coming):
+                self._asked[day] = (corrected[0], source, corrected[1], coming)
+                return corrected[0]
+            is_same_question = getattr(origin, "coming", None) == coming or source.gave(origin.version, copy, coming)
+            return copy if is_same_question else self._weights(day, coming)
+
+        calculate(self.index.versions, book.market(), self.index.last_published or dt.date.min, weights_source=weights)
+        for day, (new, source, version, coming) in self._asked.items():
+            if day not in held or held[day][0] != new:
+                self._record_weights(new, source, version, coming, proposal)
+        self._withdraw(Weights.kind, [held[day][0].key for day in held.keys() - used], proposal)
+
+    def _weights(self, day: dt.date, coming: bool) -> Weights:
+        source = self._source_on(day, coming)
+        weights, version = source.weights_now(day, coming)
+        self._asked[day] = (weights, source, version, coming)
+        return weights
+
+    def _source_on(self, day: dt.date, coming: bool) -> SourceIndex:
+        """The weights of a coming selection are those of the index that is the underlying when the roll comes."""
+        if coming and len(self.sources) > 1:
+            days = (later for one in self.sources.values() for later in one.publications.revisions if later > day)
+            day = min(days, default=day)
+        return self.sources[self.index.version_on(day).definition.underlying or ""]
+
+    def _due(self, last: dt.date) -> list[Copy]:
+        return copies_due(self.index.versions, self.sources, self._after, last)
+
+    def _reach(self) -> tuple[dt.date, Index | None]:
+        """The last day up to which no underlying index owes a level, and the one that owes the next."""
+        today = self.command.today(self.index)
+        for version, end in periods(self.index.versions):
+            if not self.index.has_published(end):
+                sources = map(self.command.index, version.definition.underlyings)
+                owed = [(day, source.id) for source in sources if (day := self._next_day(source, min(end, today)))]
+                if owed:
+                    return max(min(owed)[0], version.effective) - ONE_DAY, self.command.index(min(owed)[1])
+        return dt.date.max, None
+
+    def _next_day(self, source: Index, last: dt.date) -> dt.date | None:
+        """The first open day up to `last` that an index has not published."""
+        if source.last_published is None:
+            return source.definition.start_date
+        names, end = source.definition.calendar, min(last, source.terminated_on or last)
+        holidays = self.command.book_of(source, Holiday.kind).market().all(Holiday).facts
+        calendar, day = Market.of(holidays, source.calendars).calendar(names), source.last_published + ONE_DAY
+        while day <= end and not calendar.is_open(day):
+            day += ONE_DAY
+        return day if day <= end else None
+
+    def _held(self, book: Book, kind: str) -> Iterable[Fact]:
+        """The copies of a kind. A source that a corrected definition no longer names is known by its origin."""
+        if kind == Underlying.kind:
+            return [fact for fact, _ in book.entries(kind)] if self.index.copies(kind) else []
+        copied = self.command.snapshot.events_of(self.index.id, [e.UnderlyingCopied.TOPIC])
+        dropped = {cast(e.UnderlyingCopied, event.data).stream for event in copied} - self.sources.keys()
+        return [
+            fact
+            for fact, version in book.entries(kind)
+            if fact.key[1] in self.sources
+            or (fact.key[1] in dropped and isinstance(self._origin(version), e.UnderlyingCopied))
+        ]
+
+    def _origin(self, version: int) -> e.UnderlyingCopied:
+        recorded = cast(e.FactsRecorded, self.command.event(self.index, version).data)
+        return cast(e.UnderlyingCopied, self.command.event(self.index, recorded.origin).data)
+
+    def _record_levels(self, copies: Sequence[Copy], proposal: str | None) -> None:
+        def place(copy: Copy) -> tuple[str, int, str]:
+            return copy.publication.stream, copy.publication.version, copy.fact.kind
+
+        for _, group in groupby(sorted(copies, key=place), key=place):
+            together = list(group)
+            origin = self.index.name_underlying(self.command.by, together[0].publication)
+            self.index.record_facts(self.command.by, origin, [copy.fact for copy in together], proposal)
+
+    def _record_weights(
+        self, weights: Weights, source: SourceIndex, version: int, coming: bool, proposal: str | None
+    ) -> None:
+        event = self.command.event(self.command.index(source.id), version)
+        self.index.copy_weights(self.command.by, weights, event, coming, proposal)
+
+    def _withdraw(self, kind: str, keys: Iterable[Key], proposal: str) -> None:
+        if gone := sorted(keys):
+            source = next(one for one in self.sources.values() if one.publications.events)
+            origin = self.index.name_underlying(self.command.by, source.publications.events[-1])
+            self.index.withdraw(self.command.by, kind, origin, gone, "No longer taken from the underlying.", proposal)
 
 
 def renew_copies(command: Command, index: Index, proposal: str) -> None:
-    """After a change to the underlying's publications, or to the index's own facts or definition."""
-    source, last = source_of(command, index), index.last_published
-    if source is None or last is None:
-        return
-    _replace(command, index, source, Underlying, source.levels(index.definition.start_date, last), proposal)
-    calculate(index.versions, command.book(index).market(), last, weights_source=source.weights)
-    _replace(command, index, source, Weights, source.weights_given.values(), proposal)
+    """Bring all that an index copies, from the feed and from other indices, in line with an approved change."""
+    draw_on_feed(command, index, proposal)
+    Copies(command, index, whole=True).renew(proposal)
 
 
-def _replace(
-    command: Command, index: Index, source: SourceIndex, kind: type[Fact], wanted: Iterable[Fact], proposal: str
-) -> None:
-    held = {fact.key: fact for fact in command.book(index).market().all(kind).facts}
-    new = {fact.key: fact for fact in wanted}
-    record_copies(command, index, source, (fact for key, fact in new.items() if held.get(key) != fact), proposal)
-    if gone := sorted(held.keys() - new.keys()):
-        origin = _name_source(command, index, source.publications.events[-1])
-        reason = f"No longer taken from {source.id}."
-        index.append(command.by, FactsWithdrawn(kind.kind, origin, tuple(gone), reason, proposal))
+def _source(command: Command, source: Index, since: dt.date) -> SourceIndex:
+    publications, latest = command.publications(source, since), (source.version, Looks(command, source).day)
+    return SourceIndex(source.id, source.definition.currency, publications, lambda: command.events(source), latest)
 
 
-def _name_source(command: Command, index: Index, publication: Publication) -> int:
-    return index.append(command.by, UnderlyingCopied(publication.stream, publication.version, publication.hash))
+class OneSource:
+    """The close's view of a single underlying."""
+
+    def __init__(self, copies: Copies) -> None:
+        self.copies, self.id = copies, copies.index.definition.underlying or ""
+        self.weights_given: dict[dt.date, Weights] = {}
+
+    def levels(self, first: dt.date, last: dt.date) -> list[Fact]:
+        return [copy.fact for copy in self.copies.sources[self.id].levels(first, last, as_prices=False)]
+
+    def weights(self, day: dt.date, coming: bool) -> Weights:
+        self.weights_given[day] = self.copies._weights(day, coming)
+        return self.weights_given[day]
+
+
+def source_of(command: Command, index: Index, since: dt.date = dt.date.min) -> OneSource | None:
+    return OneSource(Copies(command, index)) if index.definition.underlying else None
+
+
+def record_copies(command: Command, index: Index, source: OneSource, facts: Iterable[Fact]) -> None:
+    one, given = source.copies.sources[source.id], list(facts)
+    levels = [Copy(f, one.publications.revisions[f.day][-1].event) for f in given if isinstance(f, Underlying)]
+    source.copies._record_levels(levels, None)
+    for fact in given:
+        if isinstance(fact, Weights):
+            _, _, version, coming = source.copies._asked[fact.date]
+            source.copies._record_weights(fact, one, version, coming, None)

@@ -1,22 +1,22 @@
-"""What importing, withdrawing and proposing share: which index gets which part of a file, and its delivery event."""
+"""What importing, withdrawing and proposing share: reading files, who gets them, and the delivery's event."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 
-from indexledger.adapters.application.checkpoints import resume
+from indexledger.adapters.application.commands.index_histories import read_history
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.readers.calendar_libraries import require_known_calendar
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source, read
 from indexledger.domain.errors import InvalidInputError, NotFoundError
-from indexledger.domain.facts.kinds import INPUT_KINDS, Fx, Holiday, fact_type
+from indexledger.domain.facts.kinds import INPUT_KINDS, History, Holiday, fact_type
 from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.index.aggregate import Index
-from indexledger.domain.index.events import DeliveryReceived
-from indexledger.domain.people import checked_text
-from indexledger.projections.changes.file_routing import known_names, needed_part, reads, require_shareable
+from indexledger.domain.index.aggregate.recording import Recording
+from indexledger.domain.index.events.inputs import FEED
+from indexledger.projections.feed.needs import reads
 
-Targets = Sequence[str] | None
-"""Index ids, or None for every index that needs the file."""
+Targets = str | Sequence[str] | None
+"""One index, several, or a family. None is the feed."""
 
 
 def read_files(
@@ -28,7 +28,10 @@ def read_files(
     refusals = []
     for source in sources:
         try:
-            readings += read(source, kind, options, withdrawal=withdrawal)
+            if kind == History.kind:
+                readings += read_history(source, options, withdrawal=withdrawal)
+            else:
+                readings += read(source, kind, options, withdrawal=withdrawal)
         except InvalidInputError as error:
             refusals.append(error)
     if len(refusals) > 1:
@@ -39,41 +42,72 @@ def read_files(
     return readings
 
 
-def recipients(command: Command, ids: Targets, readings: Sequence[Reading]) -> list[tuple[Index, Sequence[Reading]]]:
-    """One named index gets whole files. Among several, each gets the rows that it needs."""
-    kind, ids = readings[0].kind, [ids] if isinstance(ids, str) else ids
-    if ids is not None and len(ids) == 1:
-        index = command.index(ids[0])
-        index.require_editable(kind)
-        named = {fact.calendar for reading in readings for fact in reading.facts if isinstance(fact, Holiday)}
-        for name in sorted(named - {span.name for span in index.calendars}):
-            require_known_calendar(name)
-        return [(index, readings)]
-    require_shareable(kind)
-    found = list(_needed_parts(command, command.catalogue() if ids is None else dict.fromkeys(ids), readings))
-    if left_out := [id for id in ids or () if id not in {index.id for index, _ in found}]:
-        raise NotFoundError(f"Nothing in these {kind} is known to {', '.join(left_out)}.")
-    if not found:
-        raise NotFoundError(f"No index needs any of these {kind}. Import its members first, or name the index.")
+def named(ids: Targets) -> str | Sequence[str] | None:
+    """None for the feed, which may be named too."""
+    return None if ids is None or ([ids] if isinstance(ids, str) else list(ids)) == [FEED] else ids
+
+
+def recipients(
+    command: Command, ids: str | Sequence[str], readings: Sequence[Reading], notices: list[str]
+) -> list[tuple[Index, list[Reading]]]:
+    """Each named index gets whole files, since it may need any row later. Only a history can say whose it is."""
+    kind = readings[0].kind
+    indices = [command.index(id) for id in command.snapshot.resolve(ids)]
+    if kind == Holiday.kind:
+        indices += _keeping_their_calendar(command, [index.id for index in indices])
+    takers = [index for index in indices if takes(index, kind) and not index.copies(kind)] or indices
+    notices += [f"{index.id} takes no {kind}, and got none." for index in indices if index not in takers]
+    found = _histories(takers, readings, notices) if kind == History.kind else [(i, list(readings)) for i in takers]
+    for index, files in found:
+        for reading in files:
+            index.require_editable(reading)
+    require_known_calendars(readings, takers)
     return found
 
 
-def receive(command: Command, index: Index, reading: Reading, source: str | None) -> int:
+def takes(index: Index, kind: str) -> bool:
+    return kind == History.kind or reads(index, kind)
+
+
+def require_known_calendars(readings: Sequence[Reading], indices: Sequence[Index]) -> None:
+    names = {fact.calendar for reading in readings for fact in reading.facts if isinstance(fact, Holiday)}
+    for name in sorted(names - {span.name for index in indices for span in index.calendars}):
+        require_known_calendar(name)
+
+
+def receive(command: Command, stream: Recording, reading: Reading, source: str | None) -> int:
     """Record the delivery, and return the version that its facts name as their origin."""
-    file = command.keep(reading.file, reading.content)
-    source = None if source is None else checked_text(source, "The source")
-    return index.append(command.by, DeliveryReceived(reading.kind, file, reading.how, source, tuple(reading.warnings)))
+    return stream.receive(command.by, reading, command.keep(reading.file, reading.content), source)
 
 
-def _needed_parts(
-    command: Command, ids: Iterable[str], readings: Sequence[Reading]
-) -> Iterator[tuple[Index, Sequence[Reading]]]:
-    kind = readings[0].kind
-    for index in map(command.index, ids):
-        if reads(index, kind):
-            # A hedge needs the rates of its underlying's currencies before it has copied any weights.
-            underlying = index.definition.underlying
-            sources = [command.index(underlying)] if underlying and kind == Fx.kind else []
-            names = known_names(index, [resume(command, one).market for one in (index, *sources)])
-            if parts := [part for reading in readings if (part := needed_part(reading, names))]:
-                yield index, parts
+def _keeping_their_calendar(command: Command, ids: Sequence[str]) -> list[Index]:
+    """The other indices whose business days are those of one of these."""
+    command.catalogue()
+    found: list[Index] = []
+    for id in command.snapshot.with_dependants(ids):
+        latest = command.snapshot.definitions[id][-1]
+        is_following = latest.method.get("calendar_of_underlying") and latest.underlying in (
+            *ids,
+            *(i.id for i in found),
+        )
+        found += [command.index(id)] if is_following and id not in ids else []
+    return found
+
+
+def _histories(
+    indices: Sequence[Index], readings: Sequence[Reading], notices: list[str]
+) -> list[tuple[Index, list[Reading]]]:
+    def owner(reading: Reading) -> str | None:
+        stem = reading.how.get("unpacked", reading.file).rpartition(".")[0]
+        return reading.how.get("index") or (stem if len(indices) > 1 and stem in ids else None)
+
+    ids = [index.id for index in indices]
+    if strangers := sorted({id for id in map(owner, readings) if id is not None and id not in ids}):
+        if not any(owner(reading) in (None, *ids) for reading in readings):
+            raise NotFoundError(f"These are the histories of {', '.join(strangers)}, and not of {', '.join(ids)}.")
+        notices.append(f"The levels of {', '.join(strangers)} are not used: no such index was named.")
+    if len(indices) > 1 and None in map(owner, readings):
+        notices.append(f"{', '.join(ids)} all get the same history. To tell them apart, give each id a column.")
+    found = [(index, [r for r in readings if owner(r) in (None, index.id)]) for index in indices]
+    notices += [f"There is no history for {index.id} in these files." for index, files in found if not files]
+    return [(index, files) for index, files in found if files]

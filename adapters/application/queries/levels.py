@@ -8,10 +8,12 @@ from msgspec import Struct
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.domain.errors import InvalidInputError
+from indexledger.domain.facts.kinds import History
 from indexledger.domain.index.aggregate import Index, Level
 from indexledger.domain.tables import Table
 from indexledger.projections.reports.comparisons import differences
-from indexledger.projections.reports.tables import FEED_COLUMNS, feed_rows, levels_table
+from indexledger.projections.reports.inherited import Inherited, inherited_levels
+from indexledger.projections.reports.tables import FEED_COLUMNS, LEVEL_COLUMNS, feed_rows, levels_table
 
 VIEWS = ("published", "recalculated")
 
@@ -35,7 +37,23 @@ def levels(
         raise InvalidInputError(f"The first date, {first}, is after the last, {last}.")
     index, publications = snapshot.index(id), snapshot.publications(id)
     shown = publications.levels() if checked_view(view) == "published" else _recalculated(snapshot, index)
-    return levels_table(index, publications, shown, first or dt.date.min, last or dt.date.max)
+    return levels_table(
+        index, publications, shown, inherited(snapshot, index), first or dt.date.min, last or dt.date.max
+    )
+
+
+def levels_of(
+    snapshot: Snapshot, ids: str, first: dt.date | None = None, last: dt.date | None = None, view: str = "published"
+) -> Table:
+    """For a family or several ids, `index` is the last column."""
+    tables = {id: levels(snapshot, id, first, last, view) for id in snapshot.resolve(ids)}
+    if ids in tables:
+        return tables[ids]
+    return Table((*LEVEL_COLUMNS, "index"), [(*row, id) for id, table in tables.items() for row in table.rows])
+
+
+def inherited(snapshot: Snapshot, index: Index) -> dict[dt.date, Inherited]:
+    return inherited_levels(index, snapshot.fact_events(index.id, History.kind))
 
 
 def feed(snapshot: Snapshot, since: int = 0) -> Table:
@@ -60,12 +78,17 @@ def reconcile(
     theirs: Sequence[tuple[dt.date, Decimal]],
     tolerance_bp: float = 0,
     view: str = "published",
+    first: dt.date | None = None,
 ) -> Reconciliation:
+    """Inherited levels count as ours. A parallel run compares only the days from `first`."""
     if not tolerance_bp >= 0:
         raise InvalidInputError(f"The tolerance must be zero or more basis points, not {tolerance_bp}.")
     index = snapshot.index(id)
     ours = snapshot.publications(id).levels() if checked_view(view) == "published" else _recalculated(snapshot, index)
-    return Reconciliation(*differences(ours, dict(theirs), tolerance_bp))
+    ours = {day: one.level for day, one in inherited(snapshot, index).items()} | ours
+    if not (wanted := {day: level for day, level in theirs if day >= (first or dt.date.min)}):
+        raise InvalidInputError(f"Their file has no level from {first} on, so there is nothing to compare.")
+    return Reconciliation(*differences(ours, wanted, tolerance_bp, first))
 
 
 def _recalculated(snapshot: Snapshot, index: Index) -> dict[dt.date, Level]:

@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 from indexledger.adapters.application import commands
 from indexledger.adapters.cli.options import COMMON, Assignments, Common, UsageError, source
 from indexledger.adapters.cli.output import say_json, say_table, show_done
-from indexledger.adapters.readers.definition_overrides import parse_assignments, written_definition
+from indexledger.adapters.readers.definition_overrides import parse_assignments
 from indexledger.adapters.templates import template_names, template_summary, template_text
 from indexledger.domain.tables import Table
 
@@ -30,19 +30,25 @@ def templates(name: str | None = None, /, *, common: Common = COMMON) -> None:
 def create(
     file: str | None = None, /, *, template: str | None = None, assignments: Assignments = (), common: Common = COMMON
 ) -> None:
-    """Create an index, and the ledger if there is none.
+    """Create an index or a family, and the ledger if there is none.
 
     Args:
-        file: A definition in TOML. With --template, its keys override the template's.
+        file: A definition or a family, in TOML. With --template, its keys override the template's.
         template: Start from this template.
     """
     if file is None and template is None:
         raise UsageError("Give a definition's file, or --template NAME. `indexledger templates` lists them.")
-    written = written_definition(file and source(file), template, parse_assignments(assignments))
-    definition, by = commands.create_index.checked_definition(written), common.actor
+    requests = commands.create_index.checked_requests(file and source(file), template, parse_assignments(assignments))
+    by = common.actor
     # An index that is built on another cannot be a ledger's first.
-    with common.open(create=definition.underlying is None) as app:
-        created = commands.create_index.create_index(app, by, definition, template)
-    did = "already exists, with this definition" if created.existed else f"was created at position {created.position}"
-    kinds = f"It reads {', '.join(created.inputs)}: `indexledger import {created.id} KIND FILE`."
-    show_done(common, asdict(created), f"{created.id} ({created.name}) {did}.", *([kinds] if created.inputs else []))
+    with common.open(create=not requests[0].definition.underlyings) as app:
+        created = commands.create_index.create_indices(app, by, requests, template)
+    first, lines = created[0], []
+    for one in created:
+        did = "already exists, with this definition" if one.existed else f"was created at position {one.position}"
+        lines += [f"{one.id} ({one.name}) {did}.", *one.notices]
+    name, verb = (first.id, "It reads") if len(created) == 1 else (first.family, "They read")
+    if kinds := list(dict.fromkeys(kind for one in created for kind in one.inputs)):
+        lines.append(f"{verb} {', '.join(kinds)}: `indexledger import {name} KIND FILE`.")
+    whole = {"id": name, "existed": all(one.existed for one in created), "inputs": kinds, "indices": created}
+    show_done(common, asdict(first) if len(created) == 1 else {**asdict(first), **whole}, *lines)

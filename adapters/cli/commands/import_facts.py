@@ -7,9 +7,10 @@ from cyclopts import Parameter
 from msgspec.structs import asdict
 
 from indexledger.adapters.application import commands
-from indexledger.adapters.cli.options import COMMON, FILE_FLAGS, Common, FileFlags, Files, Id, Text, targets
+from indexledger.adapters.cli.options import COMMON, FILE_FLAGS, Common, FileFlags, Text, targets
 from indexledger.adapters.cli.output import layout, notice, progress, show_done
 from indexledger.domain.facts.parsed_file import Reading
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.projections.reports.wording import counted
 
 if TYPE_CHECKING:
@@ -19,11 +20,14 @@ Words = Annotated[
     str,
     Parameter(
         name="ID KIND FILE...",
-        help="The index, or several with commas between; then prices, members, actions, instruments, fx, rates, tax, "
-        "underlying, weights, cpi or holidays; then the files. - is standard input.",
+        help="The index, several with commas between, or a family; then prices, members, shares, actions, "
+        "instruments, fx, rates, tax, underlying, weights, cpi, holidays or history; "
+        "then the files. - is standard input.",
     ),
 ]
-Every = Annotated[bool, Parameter(name="--all", help="In place of ID: each index gets the rows that it needs.")]
+Every = Annotated[
+    bool, Parameter(name="--all", help="In place of ID: the feed, from which each index copies what it needs.")
+]
 
 
 def import_(
@@ -51,9 +55,12 @@ def import_(
         readings = flags.read(files, kind)
         options = commands.import_facts.ImportOptions(source, on_conflict, reinstate, reason, dry_run)
         imported = commands.import_facts.import_readings(app, common.actor, ids, readings, options)
-    warnings = {f"Warning: {report.file}: {text}": None for report in imported.files for text in report.warnings}
-    notice(*how_read(readings), *warnings)
-    lines = [line for report in imported.files for line in _report(report, kind, on_conflict, dry_run)]
+    reports = [*imported.feed, *imported.files]
+    warnings = {f"Warning: {report.file}: {text}": None for report in reports for text in report.warnings}
+    notice(*how_read(readings), *warnings, *imported.notices)
+    lines = [line for report in reports for line in _report(report, kind, on_conflict, dry_run)]
+    if imported.feed and not imported.files:
+        lines.append("No index needs any of these rows yet. Each will copy them from the feed when it does.")
     if imported.proposal is not None:
         lines.append(f"The conflicts wait for a second person: `indexledger correction show {imported.proposal}`.")
     ending = "Dry run: nothing was recorded." if dry_run else f"The ledger is at position {imported.position}."
@@ -61,29 +68,34 @@ def import_(
 
 
 def withdraw(
-    id: Id, kind: str, /, *files: Files, reason: Text, flags: FileFlags = FILE_FLAGS, common: Common = COMMON
+    *words: Words, every: Every = False, reason: Text, flags: FileFlags = FILE_FLAGS, common: Common = COMMON
 ) -> None:
-    """Take back facts that no published level used.
+    """Take back facts that no published level used. The files need only the kind's key columns.
 
     Args:
-        kind: The kind of input. The files need only its key columns.
         reason: Why, for the record.
     """
+    from indexledger.adapters.application.commands import withdraw_facts
+
+    ids, kind, files = targets(words, every)
     with common.open() as app:
         readings = flags.read(files, kind, withdrawal=True)
-        done = commands.import_facts.withdraw(app, common.actor, id, readings, reason)
-    notice(*how_read(readings))
+        done = withdraw_facts.withdraw(app, common.actor, ids, readings, reason)
+    notice(*how_read(readings), *done.notices)
     before = f", and {done.already_withdrawn:,} had been already" if done.already_withdrawn else ""
-    line = f"{id}: {counted(done.withdrawn, 'fact')} withdrawn{before}. The ledger is at position {done.position}."
-    show_done(common, asdict(done), line)
+    count = f"{counted(done.withdrawn, 'fact')} withdrawn{before}"
+    show_done(common, asdict(done), f"{_name(done.index)}: {count}. The ledger is at position {done.position}.")
 
 
 def how_read(readings: Sequence[Reading]) -> list[str]:
-    return [
-        f"Read {reading.file}: {'; '.join(f'{name} {choice}' for name, choice in reading.how.items())}."
-        for reading in readings
-        if reading.how
-    ]
+    def choices(reading: Reading) -> str:
+        return "; ".join(f"{name} {choice}" for name, choice in reading.how.items() if name != "index")
+
+    return list(dict.fromkeys(f"Read {reading.file}: {choices(reading)}." for reading in readings if reading.how))
+
+
+def _name(stream: str) -> str:
+    return "The feed" if stream == FEED else stream
 
 
 def _report(report: "FileReport", kind: str, on_conflict: str, dry_run: bool) -> Iterator[str]:
@@ -97,7 +109,7 @@ def _report(report: "FileReport", kind: str, on_conflict: str, dry_run: bool) ->
         counted(report.duplicates, "duplicate"),
         *([f"{len(report.conflicts):,} in conflict{fate}"] if report.conflicts or dry_run else []),
     ]
-    yield f"{report.index}, {report.file}: {', '.join(counts)}."
+    yield f"{_name(report.index)}, {report.file}: {', '.join(counts)}."
     if report.outdated:
         yield f"  Skipped: {counted(report.outdated, 'value')} superseded or withdrawn earlier. --reinstate takes them."
     yield from (f"  {conflict}" for conflict in report.conflicts)

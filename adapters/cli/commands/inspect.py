@@ -2,14 +2,19 @@
 
 import json
 import sys
+from typing import Annotated
+
+from cyclopts import Parameter
 
 from indexledger.adapters.application import queries
-from indexledger.adapters.cli.options import COMMON, READ, Common, Date, From, Id, Read, Text, To, View
+from indexledger.adapters.cli.options import COMMON, READ, Common, Date, From, Id, Read, Text, To, UsageError, View
 from indexledger.adapters.cli.output import notice, say, say_json, show_rows
 from indexledger.adapters.files import new_file
 from indexledger.adapters.readers.definition_overrides import definition_toml
 from indexledger.adapters.rendering.cells import printable
 from indexledger.projections.reports.event_log import LogFilter
+
+Stream = Annotated[str, Parameter(help="The index, or _feed for the feed.")]
 
 
 def holdings(id: Id, date: Date, /, *, view: View = "published", coming: bool = False, common: Read = READ) -> None:
@@ -43,17 +48,34 @@ def schedule(id: Id, /, *, first: From = None, last: To = None, common: Read = R
 
 
 def inputs(
-    id: Id, kind: str, /, *, first: From = None, last: To = None, instrument: Text | None = None, common: Read = READ
+    id: Stream,
+    kind: str | None = None,
+    /,
+    *,
+    first: From = None,
+    last: To = None,
+    instrument: Text | None = None,
+    differences: bool = False,
+    common: Read = READ,
 ) -> None:
     """The facts in force, in the kind's own columns, oldest first.
 
     Args:
         kind: A kind of input, or decisions.
         instrument: Only this instrument, pair or series.
+        differences: List where the index differs from the feed instead, in this kind or in all.
     """
+    from indexledger.adapters.application.queries import inputs as given
+
+    if kind is None and not differences:
+        raise UsageError("Give ID KIND, or ID --differences.")
     with common.snapshot(id) as snapshot:
-        table = queries.index_details.inputs(snapshot, id, kind, first, last, instrument)
-    show_rows(common, "inputs", table.without_empty_columns() if common.format == "table" else table, snapshot.position)
+        if differences or kind is None:
+            name, table = "differences", given.feed_differences(snapshot, snapshot.index(id).id, kind)
+        else:
+            name, table = "inputs", given.inputs(snapshot, id, kind, first, last, instrument)
+    is_trimmed = common.format == "table" and not differences
+    show_rows(common, name, table.without_empty_columns() if is_trimmed else table, snapshot.position)
 
 
 def definition(id: Id, /, *, number: int | None = None, common: Read = READ) -> None:
@@ -72,7 +94,7 @@ def definition(id: Id, /, *, number: int | None = None, common: Read = READ) -> 
 
 
 def log(
-    id: Id,
+    id: Stream,
     /,
     *,
     kind: str | None = None,
@@ -93,20 +115,24 @@ def log(
         person: Only this person's events.
         since: Only events after this position.
     """
+    from indexledger.adapters.application.queries import inputs as given
+
     wanted = LogFilter(kind, date or first, date or last, instrument, person)
     with common.snapshot(id) as snapshot:
-        table = queries.index_details.log(snapshot, id, wanted, since=since)
+        table = given.log(snapshot, id, wanted, since=since)
     show_rows(common, "events", table, snapshot.position, hidden=("identity", "hash"))
 
 
-def event(id: Id, number: int, /, *, common: Read = READ) -> None:
+def event(id: Stream, number: int, /, *, common: Read = READ) -> None:
     """One event, as it is stored.
 
     Args:
         number: The event's number, as log and explain show it.
     """
+    from indexledger.adapters.application.queries import inputs as given
+
     with common.snapshot(id) as snapshot:
-        found, stored = queries.index_details.event(snapshot, id, number)
+        found, stored = given.event(snapshot, id, number)
     if common.format == "json":
         about = json.dumps({"position": snapshot.position, "topic": found.data.topic, "hash": found.hash})
         # The stored text goes out as it is, so that its numbers keep their digits.

@@ -11,6 +11,7 @@ from indexledger.adapters.cli.options import (
     FileFlags,
     From,
     Id,
+    Ids,
     Read,
     To,
     View,
@@ -20,14 +21,14 @@ from indexledger.adapters.cli.output import notice, say, say_json, say_table, sh
 from indexledger.projections.reports.wording import counted
 
 
-def levels(id: Id, /, *, first: From = None, last: To = None, view: View = "published", common: Read = READ) -> None:
-    """An index's levels.
+def levels(id: Ids, /, *, first: From = None, last: To = None, view: View = "published", common: Read = READ) -> None:
+    """An index's levels, with those that it inherited. For several indices, the last column names each.
 
     Args:
         view: The official record, which is the default, or the same days rebuilt from the facts now in force.
     """
     with common.snapshot(id) as snapshot:
-        show_rows(common, "levels", queries.levels.levels(snapshot, id, first, last, view), snapshot.position)
+        show_rows(common, "levels", queries.levels.levels_of(snapshot, id, first, last, view), snapshot.position)
 
 
 def publications(*, since: int = 0, common: Read = READ) -> None:
@@ -41,27 +42,38 @@ def publications(*, since: int = 0, common: Read = READ) -> None:
 
 
 def reconcile(
-    id: Id,
+    id: Ids,
     file: str,
     /,
     *,
+    first: From = None,
+    holdings: bool = False,
     tolerance_bp: float = 0,
     view: View = "published",
     flags: FileFlags = FILE_FLAGS,
     common: Read = READ,
 ) -> int:
-    """Compare our levels with someone else's. Exits with 1 on a difference.
+    """Compare our levels or holdings with someone else's. Exits with 1 on a difference.
 
     Args:
-        file: Their dates and levels. - is standard input.
+        file: Their dates and levels, or dates and instruments with weights or shares. - is standard input.
+        holdings: Read the file as holdings, even if it only lists the members.
         tolerance_bp: Differences up to this many basis points do not count.
         view: Which of our levels to compare.
     """
-    from indexledger.adapters.readers.read_file import read_levels
+    from indexledger.adapters.application.queries.reconciling import reconcile_file
 
     with common.snapshot(id) as snapshot:
-        theirs = read_levels(source(file), flags.options)
-        found = queries.levels.reconcile(snapshot, id, theirs, tolerance_bp, view)
+        found = reconcile_file(
+            snapshot,
+            id,
+            source(file),
+            flags.options,
+            tolerance_bp=tolerance_bp,
+            view=view,
+            first=first,
+            holdings=holdings,
+        )
     if common.format == "json":
         say_json({"position": snapshot.position, **asdict(found)})
     else:

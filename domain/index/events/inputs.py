@@ -16,7 +16,7 @@ FEED = "_feed"
 
 
 class FeedSource(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
-    """The feed's event whose hash covers all that was copied, and the feed's own event for the file."""
+    """The feed's last event of the delivery when the copy was made, and the feed's own event for the file."""
 
     stream: str
     version: int
@@ -49,6 +49,14 @@ class NeedsGrew(Body, frozen=True):
     names: tuple[str, ...] = ()
     """Instruments, series and calendars."""
     currencies: tuple[str, ...] = ()
+
+
+class FeedDifferenceNoted(Body, frozen=True):
+    """Under these keys the index does not hold the feed's value: it has its own, or the feed's is in conflict."""
+
+    TOPIC = "feed-difference-noted.v1"
+    kind: str
+    keys: tuple[Key, ...]
 
 
 class FeedChangeProposed(Body, frozen=True):
@@ -168,6 +176,7 @@ def first_day_changed(kind: str, day: dt.date) -> dt.date:
 BODIES: tuple[type[Body], ...] = (
     DeliveryReceived,
     NeedsGrew,
+    FeedDifferenceNoted,
     FeedChangeProposed,
     UnderlyingCopied,
     WeightsCopied,

@@ -31,7 +31,7 @@ def test_a_cycle_cannot_be_made(ledger):
         ledger.create(template="decrement", id="SELF", settings={"method.underlying": "SELF"})
     with pytest.raises(NotFoundError):
         ledger.create(template="decrement", id="EARLY", settings={"method.underlying": "LATER"})
-    with pytest.raises(InvalidInputError, match=r"method\.underlying cannot change"):
+    with pytest.raises(RefusedError, match="HEDGE is built on LESS is built on HEDGE, which would be a cycle"):
         hedge.amend(settings={"method.underlying": "LESS"}, effective="2024-02-01", reason="Round")
 
 
@@ -53,6 +53,9 @@ def test_a_restatement_cascades_in_one_transaction(ledger):
 
 def test_a_correction_that_goes_forward_stops_the_cascade(ledger):
     base, hedge, less = hedged_pair(ledger)
+    hedge.propose_definition(settings={"corrections.always_restate": False}, reason="Its own policy").approve(
+        by="approver"
+    )
     correction = base.propose("prices", price("2024-01-03", "AAA", 104), reason="Wrong close")
     correction.approve(by="approver", outcome={"HEDGE": "forward"}, reason="Its clients have settled")
     assert (levels_of(hedge)[1], levels_of(hedge, view="recalculated")[1]) == ("1010.0000", "1020.0000")
