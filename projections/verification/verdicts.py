@@ -8,10 +8,12 @@ from msgspec import Struct
 from indexledger.domain.errors import CheckFailedError, UnsupportedError
 from indexledger.domain.index.events import Body, DeliveryReceived, Document, DocumentErased, Event, documents_of
 from indexledger.domain.index.events.access import ACCESS_STREAM
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.index.intraday_session import is_side_stream
 from indexledger.projections.history.intraday import verify_intraday
 from indexledger.projections.verification.chain import check_chain, check_commits, name_of
+from indexledger.projections.verification.feed import feed_problems
 from indexledger.projections.verification.levels import Streams, verify_index
 from indexledger.projections.verification.saved_rungs import NO_RUNGS, SavedRungs
 
@@ -76,7 +78,9 @@ def verdict_on(
             problems = [] if commits is None else check_commits(stream, events, commits)
             kept = kept_documents(events)
             found = intact(kept)
-            if events and stream != ACCESS_STREAM:
+            if stream == FEED:
+                problems += feed_problems(events, streams)
+            elif events and stream != ACCESS_STREAM:
                 levels, faults = (
                     verify_intraday(events, streams) if is_side_stream(stream) else verify_index(events, streams, saved)
                 )

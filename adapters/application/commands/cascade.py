@@ -8,9 +8,11 @@ from hashlib import sha256
 import msgspec
 from msgspec.structs import replace
 
+from indexledger.adapters.application.calendars import extend_calendars
 from indexledger.adapters.application.checkpoints import Recalculation
 from indexledger.adapters.application.commands.copy_underlying import renew_copies
-from indexledger.adapters.application.commands.create_index import extend_calendars, require_suitable_underlying
+from indexledger.adapters.application.commands.feed.corrections import correct_feed
+from indexledger.adapters.application.commands.footing import require_sound_footing
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.errors import NotFoundError, StoppedError
@@ -66,12 +68,13 @@ def impact_digest(impacts: list[Impact]) -> str:
 def carry_out(command: Command, id: str, choose: Choose | None, reason: str | None) -> list[Impact]:
     """With no `choose` it is a trial, in which every index is restated and nobody approves."""
     proposal = find_proposal(command, id)
+    correct_feed(command, id)
     impacts: list[Impact] = []
     changed: set[str] = set()
     restated: set[str] = set()
     for index in map(command.index, reach(command, id)):
         if proposal.proposed.data.definition is not None and id not in index.proposals:
-            _require_sound_footing(command, index)
+            require_sound_footing(command, index)
         # The weights that a hedge copies can change though no level of its underlying is restated.
         sources = restated if id in index.proposals else changed
         through = next((source for source in index.underlyings if source in sources), None)
@@ -86,13 +89,6 @@ def carry_out(command: Command, id: str, choose: Choose | None, reason: str | No
                 changed.add(index.id)
                 restated |= {index.id} if impact.outcome == "restate" and impact.days else set()
     return impacts
-
-
-def _require_sound_footing(command: Command, index: Index) -> None:
-    """A change of either definition can leave an index at odds with one that it is built on."""
-    for version in index.versions:
-        for source in version.definition.underlyings:
-            require_suitable_underlying(version.definition, command.index(source).definition)
 
 
 def _change_index(
@@ -144,7 +140,7 @@ def _error_classes(own: e.ChangeProposed | None, through: str | None) -> set[str
 def _prepare_definition(command: Command, index: Index, change: e.ChangeProposed) -> None:
     if change.definition is not None:
         extend_calendars(command, index)
-        _require_sound_footing(command, index)
+        require_sound_footing(command, index)
         first = index.versions[0].definition
         if change.type != "amendment":
             require_open_start(first, command.book(index, dt.date.max).market().calendar(first.calendar))
