@@ -111,7 +111,7 @@ def generated(seed, days=120):
     return bonds.history("bond-market-value", "CPI")
 
 
-def green(seed, days=50):
+def green(seed, days=60):
     """Eight issuers are too few for the template's caps, so these are wider."""
     bonds = _Bonds(seed, days)
     for number in range(12):
@@ -132,7 +132,7 @@ def green(seed, days=50):
     return bonds.history("green-bond", None, "method.cap.percent.corporate=15", "method.cap.percent.sovereign=23")
 
 
-def inflation_linked(seed, days=50):
+def inflation_linked(seed, days=60):
     """Prices have fallen since two of the bonds were issued, and the index holds bonds until they are repaid."""
     bonds = _Bonds(seed, days)
     linked = {"currency": "EUR", "country": "FR", "coupon_type": "inflation", "cpi_name": "HICPXT"}

@@ -6,7 +6,7 @@ from indexledger.domain.engine.method_contract import Method
 from indexledger.domain.facts.kinds import Instrument
 from indexledger.domain.methods.bond.basket import BondState
 from indexledger.domain.methods.bond.day_details import selection
-from indexledger.domain.methods.bond.intraday import opening, pricer
+from indexledger.domain.methods.bond.intraday import due, opening, pricer
 from indexledger.domain.methods.bond.level import formula
 from indexledger.domain.methods.bond.run import calculate
 from indexledger.domain.methods.bond.schedule import rebalances
@@ -23,8 +23,10 @@ _FIRST = Method(
     has_currency_weights=True,
     intraday=pricer,
     opening=opening,
+    due=due,
     selection=selection,
     universe=lambda settings: Instrument.kind if settings.universe == "feed" else None,
+    admitting_inputs=("prices",),
     formula=formula,
 )
 _NEWS = (

@@ -72,9 +72,8 @@ class Selector:
         problems += [
             problem
             for bond in context.instalments.by_bond
-            if chosen[bond] or outstanding[bond] < 0
+            if chosen[bond]
             for one in context.instalments.between(bond, terms.rows[rows[bond]].day, rebalance_day)
-            if not self.screening.objected[rows[bond]]
             for problem in instalment_problems(one, terms.currencies[rows[bond]])
         ]
         return Selection(day, priced_by, rows, outstanding, removals, chosen, rules, problems)
@@ -107,7 +106,8 @@ class Selector:
 
     def _repaid_rule(self, rows: Ints, outstanding: Floats) -> Rule:
         least = self._context.settings.eligibility.min_amount_outstanding
-        fails = (outstanding < least) & (self._context.terms.amounts[rows] >= least)
+        # More repaid than there was is no reason to leave a bond out: it is a problem.
+        fails = (outstanding >= 0) & (outstanding < least) & (self._context.terms.amounts[rows] >= least)
         return fails, lambda bond: f"amount outstanding {outstanding[bond]:,.0f} after repayments is below {least:,.0f}"
 
     def _dated_country_rules(self, rows: Ints, day: dt.date) -> list[Rule]:

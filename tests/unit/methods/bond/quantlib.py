@@ -10,12 +10,13 @@ def ql_date(date):
 
 
 def ql_bond(terms):
-    """The bond, and the ICMA day counter that analytics use."""
-    at_month_end = (terms.maturity + dt.timedelta(1)).day == 1
+    """The bond, and the day counter that analytics use."""
+    last = ql_date(terms.last_coupon_date) if terms.last_coupon_date else ql.Date()
+    at_month_end = ((terms.last_coupon_date or terms.maturity) + dt.timedelta(1)).day == 1
     first = ql_date(terms.first_coupon_date) if terms.first_coupon_date else ql.Date()
     dates = ql.Schedule(
         ql_date(terms.issue_date), ql_date(terms.maturity), ql.Period(12 // terms.frequency, ql.Months),
-        ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, at_month_end, first,
+        ql.NullCalendar(), ql.Unadjusted, ql.Unadjusted, ql.DateGeneration.Backward, at_month_end, first, last,
     )  # fmt: skip
     # Without the schedule, QuantLib lets the notional dates of a long first coupon leave the month ends.
     icma = ql.ActualActual(ql.ActualActual.ISMA, dates)
@@ -26,4 +27,4 @@ def ql_bond(terms):
         "ACT/360": ql.Actual360(),
         "ACT/365": ql.Actual365Fixed(),
     }[terms.day_count]
-    return ql.FixedRateBond(0, 100, dates, [float(terms.coupon) / 100], counter, ql.Unadjusted), icma
+    return ql.FixedRateBond(0, 100, dates, [float(terms.coupon) / 100], counter, ql.Unadjusted), counter if "30" in terms.day_count[:2] else icma

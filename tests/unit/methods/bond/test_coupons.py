@@ -7,6 +7,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 import QuantLib as ql
+from msgspec import structs
 
 from indexledger.domain.facts.kinds import Instrument
 from indexledger.domain.market.calendars import add_months
@@ -87,13 +88,48 @@ def test_accrued_interest_and_coupons_agree_with_quantlib(day_count):
         assert coupons == pytest.approx(flows | dict.fromkeys(regular, float(terms.coupon) / terms.frequency)), terms
 
 
-def test_yield_duration_and_convexity_agree_with_quantlib():
-    for seed in range(90):
-        terms, dates = spread(seed, "ACT/ACT")
-        (theirs, icma), ours = ql_bond(terms), Schedules.of([terms])
+def with_odd_last_coupon(terms, seed):
+    """The bond runs on past what was its maturity: for part of a period, or for more than one."""
+    period_days = 360 // terms.frequency
+    longer = dt.timedelta(random.Random(seed).randrange(3, period_days - 4) + seed % 2 * (period_days + 3))
+    return structs.replace(terms, last_coupon_date=terms.maturity, maturity=terms.maturity + longer)
+
+
+def test_an_odd_last_coupon_is_the_interest_of_its_period():
+    terms = structs.replace(bond(4, "2020-01-15", "2025-09-01"), last_coupon_date=day("2025-01-15"))
+    accrued, paid = accrual(terms, "2025-01-14", "2025-07-16", "2025-09-01")
+    assert accrued == pytest.approx([2 * 183 / 184, 2 * (1 + 1 / 184), 0])
+    assert paid == pytest.approx({day("2025-01-15"): 2, day("2025-09-01"): 2 * (1 + 48 / 184)})
+
+
+def test_a_last_coupon_date_one_whole_period_before_maturity_changes_nothing():
+    terms = bond(4, "2020-02-28", "2025-08-30", day_count="ACT/360")
+    stated, dates = structs.replace(terms, last_coupon_date=day("2025-02-28")), ("2024-08-31", "2025-08-30")
+    assert accrual(stated, *dates) == accrual(terms, *dates)
+
+
+@pytest.mark.parametrize("day_count", DAY_COUNTS)
+def test_an_odd_last_coupon_agrees_with_quantlib(day_count):
+    for seed in range(0, 60, 3):
+        terms = with_odd_last_coupon(spread(seed, day_count)[0], seed)
+        theirs, _ = ql_bond(terms)
+        dates = [terms.last_coupon_date + (terms.maturity - terms.last_coupon_date) * n // 7 for n in range(-2, 7)]
+        accrued, coupons = accrual(terms, *dates, terms.maturity)
+        assert accrued[:-1] == pytest.approx([theirs.accruedAmount(ql_date(d)) for d in dates], abs=1e-10), terms
+        assert coupons[terms.maturity] == pytest.approx(theirs.cashflows()[-2].amount()), terms
+
+
+@pytest.mark.parametrize("day_count", ["ACT/ACT", "30/360", "30E/360"])
+def test_yield_duration_and_convexity_agree_with_quantlib(day_count):
+    for seed in range(60):
+        terms, dates = spread(seed, day_count)
+        terms = with_odd_last_coupon(terms, seed) if seed % 9 == 0 else terms
+        if day_count != "ACT/ACT" and (dates[0].day > 27 or terms.maturity.day > 27 or terms.last_coupon_date and terms.last_coupon_date.day > 27):
+            continue  # Around February, QuantLib's coupons are not coupon / frequency.
+        (theirs, counter), ours = ql_bond(terms), Schedules.of([terms])
         for date in dates[::4]:
             percent, settles = random.Random(seed).uniform(-1, 12), ql_date(date)
-            rate = ql.InterestRate(percent / 100, icma, ql.Compounded, terms.frequency)
+            rate = ql.InterestRate(percent / 100, counter, ql.Compounded, terms.frequency)
             dirty = ql.BondFunctions.cleanPrice(theirs, rate, settles) + theirs.accruedAmount(settles)
             duration = ql.BondFunctions.duration(theirs, rate, ql.Duration.Modified, settles)
             expected = (percent, duration, ql.BondFunctions.convexity(theirs, rate, settles))
