@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
-from indexledger.adapters.application.evidence.verify import indices_to_verify, streams_to_verify, verify_stream
+from indexledger.adapters.application.evidence.verify import Shared, indices_to_verify, streams_to_verify, verify_stream
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.workers import HERE, Failure, Workers, running
 from indexledger.domain.errors import CheckFailedError
@@ -79,6 +79,7 @@ def verify(
                 result = Verdict(stream, "failed", 0, 0, [f"{stream} could not be checked. {result.message}"], "")
             verdicts[stream] = result
             progress(len(verdicts), len(streams))
+    _shared_in.cache_clear()
     return Verification.of([verdicts[stream] for stream in streams], snapshot.position)
 
 
@@ -87,10 +88,10 @@ def _close(by: Actor, options: CloseOptions, app: App, id: str) -> Closed:
 
 
 def _verify(position: int, run: UUID, app: App, stream: str) -> Verdict:
-    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream, _checked_in(run))
+    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream, _shared_in(run))
 
 
 @lru_cache(maxsize=1)
-def _checked_in(_: UUID) -> set[str]:
-    """The documents that this process has checked during one run. No later run trusts them."""
-    return set()
+def _shared_in(_: UUID) -> Shared:
+    """What this process has read during one run. No later run trusts it."""
+    return Shared()

@@ -61,20 +61,6 @@ def stopped_at(id: str, breaches: Sequence[Breach], advice: str = _MEND_OR_ACCEP
     )
 
 
-def underlying_limit(index: Index, source: Index, source_market: Market, through: dt.date | None) -> dt.date:
-    """An index never runs ahead of its underlying, whose later levels would otherwise count as missing."""
-    last = source.last_published
-    through = through and min(through, index.terminated_on or through)
-    if last is not None and (through is None or through <= last):
-        return through or last
-    if last is None or through is None:
-        raise RefusedError(f"{index.id} is built on {source.id}, which has no level yet. Close {source.id} first.")
-    end = min(through, source.terminated_on or through)
-    if source_market.calendar(source.definition.calendar).between(last + ONE_DAY, end):
-        raise RefusedError(f"{index.id} is built on {source.id}, which has no level after {last}. Close it first.")
-    return last
-
-
 def _ends_with(index: Index, market: Market, day: dt.date) -> bool:
     """Whether `day` is the last calculation day of an index that is terminated."""
     end = index.terminated_on

@@ -10,7 +10,7 @@ from msgspec import Struct
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.calendars import update_calendars
 from indexledger.adapters.application.checkpoints import Resumed, resume, save_rungs
-from indexledger.adapters.application.commands.copy_underlying import record_copies, source_of
+from indexledger.adapters.application.commands.copy_underlying import Copies
 from indexledger.adapters.application.commands.propose import Draft, propose_acceptance
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
@@ -18,11 +18,10 @@ from indexledger.domain.engine.calculate import Calculation
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.index.aggregate import Index
-from indexledger.domain.index.close_rules import ClosePlan, plan_close, stopped_at, underlying_limit
+from indexledger.domain.index.close_rules import ClosePlan, plan_close, stopped_at
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.people import Actor, checked_text
 from indexledger.domain.tables import Table
-from indexledger.projections.history.underlying_source import SourceIndex
 
 
 @dataclass(frozen=True)
@@ -52,37 +51,30 @@ class Closing:
     def __init__(self, command: Command, index: Index) -> None:
         self.calendar_notes = update_calendars(command, index)
         self.command, self.index = command, index
-        self.source: SourceIndex | None = source_of(command, index, index.last_published or dt.date.min)
+        self.copies = Copies(command, index)
         self.first = index.last_published + ONE_DAY if index.last_published else index.definition.start_date
         self.resumed: Resumed = resume(command, index, to_save=True)
-        if self.source is not None:
-            market = self.resumed.market.with_facts(self.source.levels(self.first, dt.date.max))
-            self.resumed = replace(self.resumed, market=market)
+        if ahead := self.copies.ahead():
+            self.resumed = replace(self.resumed, market=self.resumed.market.with_facts(ahead))
+
+    @property
+    def source(self) -> Index | None:
+        """The one index whose levels are this one's `underlying` input."""
+        id = self.index.version_on(self.first).definition.underlying
+        return None if id is None else self.command.index(id)
 
     def calculate(self, through: dt.date) -> Calculation:
-        if self.source is None:
-            return self.resumed.calculate(through, to_save=True)
-        self.source.weights_given.clear()
-        return self.resumed.calculate(through, self.source.weights, to_save=True)
+        return self.resumed.calculate(through, self.copies.weights_source(), to_save=True)
 
     def plan(self, through: dt.date | None) -> ClosePlan:
-        today = self.command.today(self.index)
-        if self.source is not None and (through is None or through <= today):
-            source = self.command.index(self.source.id)
-            market = self.command.book(source, dt.date.max).market()
-            limit = underlying_limit(self.index, source, market, through)
-            if limit < self.index.definition.start_date:
-                return ClosePlan()
-            through = through and limit
-        return plan_close(self.index, self.resumed.market, self.calculate, today, through)
+        limit = self.copies.limit(through)
+        if limit is not None and limit != through and limit < self.index.definition.start_date:
+            return ClosePlan()
+        return plan_close(self.index, self.resumed.market, self.calculate, self.command.today(self.index), limit)
 
     def publish(self, calculation: Calculation, accept: str | None) -> None:
-        command, index, market = self.command, self.index, self.resumed.market
-        if self.source is not None:
-            weights = [w for w in self.source.weights_given.values() if market.all(type(w)).on(w.date) != w]
-            record_copies(command, index, self.source, self.source.levels(self.first, max(calculation.levels)))
-            record_copies(command, index, self.source, weights)
-            market = market.with_facts(weights)
+        command, index = self.command, self.index
+        market = self.copies.record(max(calculation.levels), self.resumed.market)
         for breach in calculation.breaches:
             if agreed := index.acceptance_of(breach):
                 index.accept_move(command.by, breach, agreed.proposed.data.reason, agreed.id)

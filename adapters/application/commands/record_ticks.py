@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.checkpoints import resume
-from indexledger.adapters.application.commands.copy_underlying import source_of
+from indexledger.adapters.application.commands.copy_underlying import Copies
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.readers.ticks import Parsed, TickReader
@@ -157,9 +157,8 @@ class _Run:
     def _pricer(self, snapshot: Snapshot, day: dt.date) -> Pricer:
         command = Command(snapshot)
         index, eve = command.index(self.index.id), day - ONE_DAY
-        source = source_of(command, index, index.last_published or eve)
-        if source and not index.has_published(eve) and source.levels((index.last_published or eve) + ONE_DAY, eve):
-            raise RefusedError(f"{source.id} has closed days that {index.id} has not. Close {index.id} first.")
+        if source := Copies(command, index).unclosed(eve):
+            raise RefusedError(f"{source} has closed days that {index.id} has not. Close {index.id} first.")
         resumed = resume(command, index)
         pricer = pricer_for(index, resumed.market, resumed.calculate(eve), day)
         self.index = index

@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -11,12 +12,29 @@ from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.store import checkpoints, commit_log, documents
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import DocumentErased
+from indexledger.domain.index.events import Body, DocumentErased, Event
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Link
 from indexledger.domain.index.intraday_session import index_of
 from indexledger.projections.history.rungs import Place
 from indexledger.projections.verification.saved_rungs import SavedRungs
 from indexledger.projections.verification.verdicts import Verdict, verdict_on
+
+
+class Shared:
+    """What one run reads once for all its streams: a file or the feed may have fed thousands of indices."""
+
+    def __init__(self) -> None:
+        self.documents: set[str] = set()
+        """Those found intact."""
+        self._feed: list[Event[Body]] | None = None
+
+    def events(self, snapshot: Snapshot, stream: str) -> list[Event[Body]]:
+        if stream != FEED:
+            return snapshot.events(stream)
+        if self._feed is None:
+            self._feed = snapshot.events(FEED)
+        return self._feed
 
 
 def indices_to_verify(snapshot: Snapshot, ids: str | Sequence[str]) -> list[str]:
@@ -54,9 +72,9 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = None) -> Verdict:
-    """`checked` gathers the documents found intact, so that one run unpacks a file once however many indices it fed."""
-    found = set() if checked is None else checked
+def verify_stream(snapshot: Snapshot, stream: str, shared: Shared | None = None) -> Verdict:
+    shared = shared or Shared()
+    found = shared.documents
     # The log is read last, so it covers every link that was read, even while others write.
     links = snapshot.recorder.links(stream)
     with snapshot.database.reading() as connection:
@@ -79,7 +97,7 @@ def verify_stream(snapshot: Snapshot, stream: str, checked: set[str] | None = No
         def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
             return pool.submit(intact, hashes).result
 
-        verdict = verdict_on(stream, links, log, snapshot.events, start, SavedRungs(SOFTWARE, rungs))
+        verdict = verdict_on(stream, links, log, partial(shared.events, snapshot), start, SavedRungs(SOFTWARE, rungs))
     if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, links):
         problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
         return replace(verdict, status="failed", problems=[problem])
