@@ -9,12 +9,18 @@ from msgspec import Struct
 
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
-from indexledger.adapters.application.evidence.verify import Shared, indices_to_verify, streams_to_verify, verify_stream
+from indexledger.adapters.application.evidence.verify import (
+    indices_to_verify,
+    streams_to_verify,
+    verify_stream,
+    with_one_feed,
+)
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.workers import HERE, Failure, Workers, running
 from indexledger.domain.errors import CheckFailedError
 from indexledger.domain.moments import AsOf
 from indexledger.domain.people import Actor
+from indexledger.projections.verification.levels import Streams
 from indexledger.projections.verification.verdicts import Verdict, Verification
 
 Progress = Callable[[int, int], None]
@@ -79,7 +85,7 @@ def verify(
                 result = Verdict(stream, "failed", 0, 0, [f"{stream} could not be checked. {result.message}"], "")
             verdicts[stream] = result
             progress(len(verdicts), len(streams))
-    _shared_in.cache_clear()
+    _shared.cache_clear()
     return Verification.of([verdicts[stream] for stream in streams], snapshot.position)
 
 
@@ -88,10 +94,12 @@ def _close(by: Actor, options: CloseOptions, app: App, id: str) -> Closed:
 
 
 def _verify(position: int, run: UUID, app: App, stream: str) -> Verdict:
-    return verify_stream(Snapshot(app.database, app.recorder, position, app.now()), stream, _shared_in(run))
+    return verify_stream(
+        Snapshot(app.database, app.recorder, position, app.now()), stream, *_shared(run, app, position)
+    )
 
 
 @lru_cache(maxsize=1)
-def _shared_in(_: UUID) -> Shared:
-    """What this process has read during one run. No later run trusts it."""
-    return Shared()
+def _shared(_: UUID, app: App, position: int) -> tuple[set[str], Streams]:
+    """The documents that this process has checked during one run, and the feed. No later run trusts them."""
+    return set(), with_one_feed(Snapshot(app.database, app.recorder, position, app.now()))

@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
+from functools import cache, partial
 
 from msgspec.structs import replace
 
@@ -12,29 +12,20 @@ from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.store import checkpoints, commit_log, documents
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import Body, DocumentErased, Event
+from indexledger.domain.index.events import DocumentErased
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Link
 from indexledger.domain.index.intraday_session import index_of
 from indexledger.projections.history.rungs import Place
+from indexledger.projections.verification.levels import Streams
 from indexledger.projections.verification.saved_rungs import SavedRungs
 from indexledger.projections.verification.verdicts import Verdict, verdict_on
 
 
-class Shared:
-    """What one run reads once for all its streams: a file or the feed may have fed thousands of indices."""
-
-    def __init__(self) -> None:
-        self.documents: set[str] = set()
-        """Those found intact."""
-        self._feed: list[Event[Body]] | None = None
-
-    def events(self, snapshot: Snapshot, stream: str) -> list[Event[Body]]:
-        if stream != FEED:
-            return snapshot.events(stream)
-        if self._feed is None:
-            self._feed = snapshot.events(FEED)
-        return self._feed
+def with_one_feed(snapshot: Snapshot) -> Streams:
+    """For a run over many indices, all of which may have copied from the feed."""
+    feed = cache(partial(snapshot.events, FEED))
+    return lambda stream: feed() if stream == FEED else snapshot.events(stream)
 
 
 def indices_to_verify(snapshot: Snapshot, ids: str | Sequence[str]) -> list[str]:
@@ -72,9 +63,11 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def verify_stream(snapshot: Snapshot, stream: str, shared: Shared | None = None) -> Verdict:
-    shared = shared or Shared()
-    found = shared.documents
+def verify_stream(
+    snapshot: Snapshot, stream: str, checked: set[str] | None = None, streams: Streams | None = None
+) -> Verdict:
+    """`checked` gathers the documents found intact, so that one run unpacks a file once however many indices it fed."""
+    found = set() if checked is None else checked
     # The log is read last, so it covers every link that was read, even while others write.
     links = snapshot.recorder.links(stream)
     with snapshot.database.reading() as connection:
@@ -97,7 +90,7 @@ def verify_stream(snapshot: Snapshot, stream: str, shared: Shared | None = None)
         def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
             return pool.submit(intact, hashes).result
 
-        verdict = verdict_on(stream, links, log, partial(shared.events, snapshot), start, SavedRungs(SOFTWARE, rungs))
+        verdict = verdict_on(stream, links, log, streams or snapshot.events, start, SavedRungs(SOFTWARE, rungs))
     if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, links):
         problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
         return replace(verdict, status="failed", problems=[problem])
