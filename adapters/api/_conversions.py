@@ -47,5 +47,10 @@ def readings(
     return read_files(sources, kind, options or ReadOptions(), withdrawal=withdrawal)
 
 
+def replaced(kind: str, sources: "Source | list[Source] | None", options: ReadOptions | None) -> list[Reading]:
+    listed = [] if sources is None else sources if isinstance(sources, list) else [sources]
+    return readings(kind, listed, options, withdrawal=True) if listed else []
+
+
 def draft(reason: str, documents: Sequence[PathLike]) -> Draft:
     return Draft(reason, list(map(read_document, documents)))

@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 import pandas as pd
 
-from indexledger._conversions import Day, draft, frame, optional_date, readings
+from indexledger._conversions import Day, draft, frame, optional_date, readings, replaced
 from indexledger._correction import Correction
 from indexledger._index.handle import Handle
 from indexledger.adapters.application.commands import propose as proposing
@@ -38,12 +38,24 @@ class Governance(Handle):
         options: ReadOptions | None = None,
         source: str | None = None,
         documents: Sequence[PathLike] = (),
+        replace: "Source | list[Source] | None" = None,
     ) -> Correction:
-        """Propose a correction that records the files' facts, or withdraws them."""
+        """Propose a correction that records the files' facts, or withdraws them.
+
+        `replace` is an earlier file, or a list of them, whose facts it withdraws too.
+        """
         rows, why = readings(kind, files, options, withdrawal=withdraw), draft(reason, documents)
         return self._correction(
             propose_facts(
-                self._app, self._actor, [self.id], rows, why, withdraw=withdraw, reinstate=reinstate, source=source
+                self._app,
+                self._actor,
+                [self.id],
+                rows,
+                why,
+                withdraw=withdraw,
+                reinstate=reinstate,
+                source=source,
+                replace=replaced(kind, replace, options),
             )
         )
 

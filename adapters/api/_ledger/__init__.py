@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterator, Sequence
 from typing import Self
 
+from indexledger._ledger.backtests import Backtests
+from indexledger._ledger.client_files import ClientFiles
 from indexledger._ledger.evidence import Evidence
 from indexledger._ledger.governance import Governance
 from indexledger._ledger.inputs import Inputs
@@ -16,7 +18,7 @@ from indexledger.adapters.application.queries.follow import LoggedEvent, follow
 from indexledger.adapters.files import PathLike
 
 
-class Ledger(Inputs, Levels, Governance, Evidence, Server):
+class Ledger(Inputs, Levels, Governance, Evidence, Server, Backtests, ClientFiles):
     """Open one with `Ledger.open`. It is safe to share between threads."""
 
     @classmethod

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from indexledger._conversions import Day, draft, frame, readings
+from indexledger._conversions import Day, draft, frame, readings, replaced
 from indexledger._correction import Correction
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
@@ -30,17 +30,29 @@ class Governance(Handle):
         kind: str,
         *files: Source,
         reason: str,
-        indices: Sequence[str] | None = None,
+        indices: str | Sequence[str] | None = None,
         withdraw: bool = False,
         reinstate: bool = False,
         options: ReadOptions | None = None,
         source: str | None = None,
         documents: Sequence[PathLike] = (),
+        replace: "Source | list[Source] | None" = None,
     ) -> Correction:
-        """Propose one correction for `indices`, or for every index that the files concern."""
+        """Propose one correction for `indices`, or for every index that the files concern, and the feed.
+
+        `replace` is an earlier file, or a list of them, whose facts it withdraws too.
+        """
         rows, why = readings(kind, files, options, withdrawal=withdraw), draft(reason, documents)
         proposed = propose_facts(
-            self._app, declared(self._by), indices, rows, why, withdraw=withdraw, reinstate=reinstate, source=source
+            self._app,
+            declared(self._by),
+            indices,
+            rows,
+            why,
+            withdraw=withdraw,
+            reinstate=reinstate,
+            source=source,
+            replace=replaced(kind, replace, options),
         )
         return self._correction(proposed)
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         rebuild_checkpoints,
         record_ticks,
         registers,
+        withdraw_facts,
     )
 else:
     __getattr__ = modules_on_first_use(__name__)

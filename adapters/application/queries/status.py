@@ -9,6 +9,7 @@ from msgspec.structs import astuple
 
 from indexledger.adapters.application.commands.close_index import Closing
 from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.application.queries.inputs import feed_difference_lines
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.engine.notes import Note
@@ -113,7 +114,7 @@ def _status(command: Command, id: str) -> IndexStatus:
         next_selection=rebalance.selection_day if rebalance else None,
         next_rebalance=rebalance.adjustment_day if rebalance else None,
         coming=[*outlook.coming_actions(market, first), *outlook.coming_amendments(index)],
-        remarks=outlook.newer_method(index),
+        remarks=[*outlook.newer_method(index), *feed_difference_lines(command.snapshot, id)],
     )
 
 
@@ -152,7 +153,12 @@ def _not_arrived(closing: Closing) -> list[str]:
     days = market.calendar(index.version_on(closing.first).definition.calendar).between(closing.first, today)
     if not days:
         return []
-    what = f"level of {closing.source.id}" if closing.source else method_of(index.definition)[0].inputs[0]
+    definition = index.version_on(closing.first).definition
+    what = (
+        f"level of {' and '.join(definition.underlyings)}"
+        if definition.underlyings
+        else method_of(definition)[0].inputs[0]
+    )
     since = f"or the {counted(len(days) - 1, 'calculation day')} since" if len(days) > 1 else "yet"
     return [f"No {what} for {days[0]} {since}."]
 

@@ -47,6 +47,7 @@ def propose(
     reason: Text,
     every: Every = False,
     withdraw: bool = False,
+    replace: Sequence[str] = (),
     reinstate: bool = False,
     source_name: Annotated[Text | None, Parameter(name="--source")] = None,
     assignments: Assignments = (),
@@ -62,6 +63,7 @@ def propose(
     Args:
         reason: What was wrong.
         withdraw: Withdraw the files' facts instead of recording them.
+        replace: Also withdraw the facts of this earlier file, as when an ex-date has moved. May be repeated.
         reinstate: Include values that were superseded or withdrawn earlier.
         source_name: Who delivered the files, for the record.
         number: The version of the definition to mend. By default the latest.
@@ -69,16 +71,19 @@ def propose(
     by, proposing = common.actor, commands.propose
     with common.open() as app:
         if words[1:2] == ("definition",):
-            if len(words) > 3 or every or withdraw or not (assignments or words[2:]):
+            if len(words) > 3 or every or withdraw or replace or not (assignments or words[2:]):
                 raise UsageError("Give ID definition, then one TOML file or --set KEY=VALUE.")
             rewrite = rewriting(source(words[2]) if words[2:] else None, parse_assignments(assignments))
             proposed = proposing.propose_definition(app, by, words[0], rewrite, draft(reason, documents), number)
         elif assignments or number is not None:
             raise UsageError("--set and --number belong to a correction of the definition: write ID definition.")
+        elif withdraw and replace:
+            raise UsageError("Give --withdraw or --replace, not both.")
         else:
             ids, kind, files = targets(words, every)
             readings = flags.read(files, kind, withdrawal=withdraw)
-            notice(*how_read(readings))
+            replaced = flags.read(replace, kind, withdrawal=True) if replace else []
+            notice(*how_read([*replaced, *readings]))
             proposed = commands.propose_facts.propose_facts(
                 app,
                 by,
@@ -88,6 +93,7 @@ def propose(
                 withdraw=withdraw,
                 reinstate=reinstate,
                 source=source_name,
+                replace=replaced,
             )
         show_proposed(app, proposed, common)
 
