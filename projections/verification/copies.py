@@ -42,10 +42,6 @@ def source_problems(events: Sequence[Event[Body]], index: Index, streams: Stream
         yield from _weights_still_true(events, book, sources)
 
 
-def copy_problems(events: Sequence[Event[Body]], replay: object, source_events: Sequence[Event[Body]]) -> Iterator[str]:
-    return source_problems(events, Index.of(events[0].stream, events), lambda id: () if id == FEED else source_events)
-
-
 def _source(id: str, events: Sequence[Event[Body]]) -> SourceIndex:
     currency = Index.of(id, events).definition.currency if events else ""
     return SourceIndex(id, currency, Publications(events), lambda: events)

@@ -201,32 +201,3 @@ def renew_copies(command: Command, index: Index, proposal: str) -> None:
 def _source(command: Command, source: Index, since: dt.date) -> SourceIndex:
     publications, latest = command.publications(source, since), (source.version, Looks(command, source).day)
     return SourceIndex(source.id, source.definition.currency, publications, lambda: command.events(source), latest)
-
-
-class OneSource:
-    """The close's view of a single underlying."""
-
-    def __init__(self, copies: Copies) -> None:
-        self.copies, self.id = copies, copies.index.definition.underlying or ""
-        self.weights_given: dict[dt.date, Weights] = {}
-
-    def levels(self, first: dt.date, last: dt.date) -> list[Fact]:
-        return [copy.fact for copy in self.copies.sources[self.id].levels(first, last, as_prices=False)]
-
-    def weights(self, day: dt.date, coming: bool) -> Weights:
-        self.weights_given[day] = self.copies._weights(day, coming)
-        return self.weights_given[day]
-
-
-def source_of(command: Command, index: Index, since: dt.date = dt.date.min) -> OneSource | None:
-    return OneSource(Copies(command, index)) if index.definition.underlying else None
-
-
-def record_copies(command: Command, index: Index, source: OneSource, facts: Iterable[Fact]) -> None:
-    one, given = source.copies.sources[source.id], list(facts)
-    levels = [Copy(f, one.publications.revisions[f.day][-1].event) for f in given if isinstance(f, Underlying)]
-    source.copies._record_levels(levels, None)
-    for fact in given:
-        if isinstance(fact, Weights):
-            _, _, version, coming = source.copies._asked[fact.date]
-            source.copies._record_weights(fact, one, version, coming, None)

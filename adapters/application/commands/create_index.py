@@ -12,7 +12,7 @@ from indexledger.adapters.application.calendars import check_calendars, extend_c
 from indexledger.adapters.application.commands.feed.drawing import draw_on_feed
 from indexledger.adapters.application.commands.feed.inheritance import inherit
 from indexledger.adapters.application.commands.feed.rows import FeedRows
-from indexledger.adapters.application.commands.footing import require_sound_footing, require_suitable_underlying
+from indexledger.adapters.application.commands.footing import require_sound_footing
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.readers.definition_families import stated_by_variant, variants_of
 from indexledger.adapters.readers.definition_overrides import (
@@ -32,8 +32,6 @@ from indexledger.domain.index.definition_validation import parse_definition
 from indexledger.domain.index.events import IndexCreated
 from indexledger.domain.market.calendar_coverage import require_open_start
 from indexledger.domain.people import Actor
-
-__all__ = ["extend_calendars", "require_suitable_underlying"]
 
 
 class Created(Struct, frozen=True):

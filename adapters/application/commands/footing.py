@@ -24,13 +24,13 @@ def require_sound_footing(command: Command, index: Index) -> None:
             if id not in earlier:
                 # One that joins later needs a level on the eve, from which its first return is measured.
                 needed = version.effective - ONE_DAY if version.number > 1 else version.effective
-                require_suitable_underlying(version.definition, command.index(id).definition, needed)
+                _require_suitable(version.definition, command.index(id).definition, needed)
         earlier = version.definition.underlyings
     if problems := list(_clashes(command, index)):
         raise RefusedError(f"{index.id} cannot take one name for both an instrument and an index.", problems)
 
 
-def require_suitable_underlying(definition: Definition, source: Definition, needed: dt.date = dt.date.max) -> None:
+def _require_suitable(definition: Definition, source: Definition, needed: dt.date) -> None:
     problems = []
     if definition.underlying is not None and source.currency != definition.currency:
         problems.append(

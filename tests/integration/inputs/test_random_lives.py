@@ -1,111 +1,41 @@
-"""Each method through a seeded life of closes, late facts, corrections, decisions and amendments."""
+"""A level depends on what was delivered, and not on how. INDEXLEDGER_TEST_LIVES sets the lives for each generator."""
 
-import datetime as dt
 import os
-import random
-from collections import Counter
 
 import pytest
 
-from indexledger import InvalidInputError, Ledger, NotFoundError, RefusedError, verify_package
-from indexledger.adapters.readers.definition_overrides import parse_assignments
+from indexledger import Ledger
+from tests.integration.inputs.lives import UntidyLife, World, tidy_life
 from tests.support.generators import GENERATORS
-from tests.support.ledgers import from_generated, upload
 
-SEEDS = range(int(os.environ.get("INDEXLEDGER_TEST_LIVES", "2")))
-AMENDMENTS = {
-    "equity": ["decrement_percent=2", "extraordinary=remove", "weight_fixing=adjustment", "return_type=gross"],
-    "bond": ["settlement_days=3", "settlement_days=0", "reinvestment=direct", "selection_days_before=2"],
-    "volatility_target": ["window=30", "rate_lag=2", "band_percent=9", "max_exposure_percent=20"],
-    "currency_hedge": [
-        "hedge_ratio=0.75",
-        "selection=roll_day",
-        "selection=day_before_roll",
-        "missing_fixing=new_york",
-    ],
-    "decrement": ["decrement=9", "unit=points"],
-}
+SEEDS = range(int(os.environ.get("INDEXLEDGER_TEST_LIVES", "1")))
 
 
-class Life:
-    """Every correction is restated, so the published levels must always be the recalculated ones."""
-
-    def __init__(self, ledger, method, seed):
-        self.chance, self.method, generated = random.Random(seed), method, GENERATORS[method](seed, 100)
-        self.index, self.files, self.end = from_generated(ledger, generated), generated[2], generated[3]
-        self.today = dt.date.fromisoformat(self.index.definition()["start_date"])
-        self.ledger, self.start = ledger, self.today
-        self.index.close(self.today)
-
-    def near(self, back=25, ahead=10):
-        return max(self.today + dt.timedelta(self.chance.randint(-back, ahead)), self.start + dt.timedelta(1))
-
-    def approve(self, proposal):
-        proposal.approve(by="approver", outcome="restate", reason="Always")
-
-    def some_row(self):
-        kind = self.chance.choice([kind for kind in self.files if kind not in ("members", "weights")])
-        header, *rows = self.files[kind].splitlines()
-        recent = [row for row in rows if str(self.today - dt.timedelta(30)) < row[:10] < str(self.near(0))]
-        return kind, header, self.chance.choice(recent or rows)
-
-    def close(self):
-        self.today = min(self.today + dt.timedelta(self.chance.randint(1, 14)), self.end)
-        self.index.close(self.today, accept="Whatever the corrections did")
-
-    def withdraw(self):
-        kind, header, row = self.some_row()
-        self.approve(self.index.propose(kind, upload(f"{header}\n{row}"), reason="Wrong", withdraw=True))
-
-    def withdraw_with_no_correction(self):
-        kind, header, row = self.some_row()
-        self.index.withdraw(kind, upload(f"{header}\n{row}"), reason="Unused")
-
-    def deliver_for_another_day(self):
-        kind, header, row = self.some_row()
-        moved = f"{self.near()}{row[10:]}" if row[:10].count("-") == 2 else row
-        if proposal := self.index.record(kind, upload(f"{header}\n{moved}"), on_conflict="propose").proposal:
-            self.approve(self.ledger.correction(proposal))
-
-    def close_the_exchange(self):
-        holiday = upload(f"date,calendar,status\n{self.near(5, 30)},{self.index.definition()['calendar'][0]},closed")
-        self.approve(self.index.propose("holidays", holiday, reason="A closure"))
-
-    def declare_a_disruption(self):
-        self.approve(self.index.decide("disruption", self.near(), reason="An outage"))
-
-    def move_an_adjustment(self):
-        for day in self.index.schedule(self.near(), self.end)["adjustment_day"][:1]:
-            self.approve(
-                self.index.decide(
-                    "move_adjustment", day, to=day + dt.timedelta(self.chance.randint(-3, 4)), reason="Thin"
-                )
-            )
-
-    def amend(self):
-        settings = parse_assignments([f"method.{self.chance.choice(AMENDMENTS[self.method])}"])
-        self.approve(self.index.amend(settings=settings, effective=self.near(-1), reason="A review"))
+def bits(ledger, id, view="published"):
+    levels = ledger.index(id).levels(view=view, exact=True)
+    return [(str(day.date()), str(row.level), row.unrounded.hex()) for day, row in levels.iterrows()]
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", GENERATORS)
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("method", GENERATORS)
-def test_whatever_is_accepted_verifies_and_can_be_explained(tmp_path, method, seed):
-    with Ledger.open(tmp_path / "ledger.db", create=True, by="operator") as ledger:
-        life, done = Life(ledger, method, seed), Counter()
-        acts = [life.withdraw, life.withdraw_with_no_correction, life.deliver_for_another_day, life.close_the_exchange]
-        acts += [life.declare_a_disruption, life.move_an_adjustment, life.amend, *[life.close] * 4]
-        for act in life.chance.choices(acts, k=40):
-            try:
-                act()
-                done[act.__name__] += 1
-            except (RefusedError, InvalidInputError, NotFoundError):
-                continue
-            ledger.verify()
-            levels = life.index.levels()["unrounded"]
-            assert levels.equals(life.index.levels(view="recalculated")["unrounded"]), act.__name__
-            day = life.chance.choice(list(levels.index))
-            assert life.index.explain(day).unrounded == levels[day]
-            assert life.index.holdings(day)["weight"].sum() == pytest.approx(1)
-            life.index.status()
-        assert len(done) >= 4
-        verify_package(life.index.export(tmp_path / "package.zip").file)
+def test_an_untidy_life_ends_in_the_bits_of_a_tidy_one(tmp_path, name, seed, record_property):
+    world, location = World(name, seed), tmp_path / "ledger.db"
+    with (
+        Ledger.open(":memory:", create=True, by="operator") as fresh,
+        Ledger.open(location, create=True, by="operator") as ledger,
+    ):
+        tidy_life(fresh, world)
+        life = UntidyLife(ledger, location, world, f"{name} {seed}")
+        life.live()
+        for id in sorted(life.went_forward):
+            assert bits(ledger, id, "recalculated") == bits(fresh, id)
+        if life.went_forward:
+            ledger.index("MID").verify()
+        life.restate_everything()
+        for id in ("BASE", "TWIN", "MID", "TOP"):
+            assert bits(ledger, id) == bits(fresh, id), id
+            assert len(bits(fresh, id)) > 15
+        assert ledger.index("MID").inputs("weights").equals(fresh.index("MID").inputs("weights"))
+        ledger.verify()
+        record_property("done", dict(life.done))
