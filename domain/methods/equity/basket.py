@@ -1,19 +1,20 @@
-"""What the index holds at a close, and what a later run needs to carry on from there."""
+"""What the index holds at a close."""
 
 import datetime as dt
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from msgspec import Struct
 from numpy.typing import NDArray
 
 from indexledger.domain.facts.kinds import Action
-from indexledger.domain.methods.equity.actions.steps import EXITS
+from indexledger.domain.methods.equity.actions.types import EXITS
 
 Floats = NDArray[np.float64]
+Places = NDArray[np.intp]
 Ordinals = NDArray[np.int32]
 """Dates, as `date.toordinal()` gives them."""
 
@@ -39,7 +40,7 @@ class Basket:
     priced_on: Ordinals
     currencies: tuple[str, ...]
     status: dict[str, Action] = field(default_factory=dict)
-    """The event behind each member that is frozen, is insolvent, or was spun off and has not traded yet."""
+    """The event behind each member that is frozen, insolvent or being removed, or was spun off and has not traded."""
 
     @classmethod
     def of(cls, day: dt.date, lines: Mapping[str, Line], status: Mapping[str, Action]) -> "Basket":
@@ -56,27 +57,17 @@ class Basket:
         lines = map(Line, self.shares.tolist(), self.prices.tolist(), self.priced_on.tolist(), self.currencies)
         return dict(zip(self.names, lines, strict=True))
 
+    def where(self, kept: list[bool]) -> "Basket":
+        names, currencies = tuple(compress(self.names, kept)), tuple(compress(self.currencies, kept))
+        status = {name: event for name, event in sorted(self.status.items()) if kept[self.columns[name]]}
+        mask = np.array(kept, np.bool_)
+        return Basket(self.day, names, self.shares[mask], self.prices[mask], self.priced_on[mask], currencies, status)
+
     def without(self, names: Container[str]) -> "Basket":
-        return Basket.of(
-            self.day, {name: line for name, line in self.lines().items() if name not in names}, self.status
-        )
+        return self.where([name not in names for name in self.names])
 
     def frozen(self) -> dict[str, Action]:
         return {name: event for name, event in self.status.items() if event.type in EXITS}
 
     def token(self) -> tuple[tuple[str, ...], bytes]:
         return self.names, self.shares.tobytes()
-
-
-class EquityState(Struct, frozen=True):
-    day: dt.date
-    """The last calculation day."""
-    lines: dict[str, Line]
-    status: dict[str, Action]
-    listed_on: dt.date
-    """The date of the members list that was last put into effect."""
-    children: dict[str, Action]
-    """The spin-offs that the index received."""
-    reads_from: dt.date
-    earlier_actions: list[Action]
-    """Those before `reads_from` that still matter."""

@@ -19,6 +19,12 @@ class Close:
     """Its last row made the level. None on the start date."""
     removal: Removal | None
     composition: Composition | None
+    divisors: tuple[float, float, float] | None
+    """At the close before, in the day's level, and after this close. None for an index that has no use for one."""
+
+    @property
+    def divisor(self) -> float | None:
+        return self.divisors[-1] if self.divisors else None
 
     def held(self) -> Held:
         """The baskets that made the levels up to this close. On the start date, the one that it bought."""
@@ -27,4 +33,9 @@ class Close:
             return Held([own.day], own.names, own.currencies, own.shares[None], own.prices[None], self.rates[None])
         stretch = self.valuation.stretch
         own = stretch.opening.basket
-        return Held(stretch.days, own.names, own.currencies, stretch.shares[1:], stretch.prices[1:], self.valuation.fx)
+        return Held(stretch.days, own.names, own.currencies, stretch.shares[1:], stretch.prices[1:], stretch.fx)
+
+
+def index_shares(shares: float, divisor: float) -> float:
+    """For a reader only. Twelve digits hide the float noise, so that a list's whole shares come back whole."""
+    return float(f"{shares * divisor:.12g}")

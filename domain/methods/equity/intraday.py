@@ -2,32 +2,37 @@
 
 from collections.abc import Mapping
 
-from indexledger.domain.engine.method_contract import Held, Pricer, Task
+from indexledger.domain.engine.method_contract import Held, Pricer
 from indexledger.domain.market.fx import factor
 from indexledger.domain.methods.equity import level as formulas
-from indexledger.domain.methods.equity.basket import Basket, EquityState
 from indexledger.domain.methods.equity.pricing.guards import is_exempt
-from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
-from indexledger.domain.methods.equity.pricing.price_grid import next_stretch
+from indexledger.domain.methods.equity.pricing.inputs import Context, EquityTask
+from indexledger.domain.methods.equity.pricing.stretch import Stretch, next_stretch
 from indexledger.domain.methods.equity.pricing.valuation import value
-from indexledger.domain.methods.equity.settings import EquitySettings
+from indexledger.domain.methods.equity.run import nothing_left
+from indexledger.domain.methods.equity.state import EquityState
 
 
-def opening(task: Task[EquitySettings, EquityState], state: EquityState) -> Held:
+def opening(task: EquityTask, state: EquityState) -> Held:
     """The basket that will make the level of `task.through`, at the prices that its actions leave."""
-    context, held = Context(task), Basket.of(state.day, state.lines, state.status)
-    basket = next_stretch(context, held, [task.through], task.settings.decrement_percent).closing()
-    rates = last_rates(context.conversions(basket.currencies, [task.through]), basket.currencies)
+    context = Context(task)
+    stretch = _day_ahead(context, task, state)
     context.problems.raise_first()
-    return Held([task.through], basket.names, basket.currencies, basket.shares[None], basket.prices[None], rates[None])
+    basket, prices = stretch.opening.basket, stretch.prices[1:].copy()
+    # An insolvent member counts as zero only once the day has passed without a price.
+    for name, event in stretch.opening.status.items():
+        if event.type == "insolvency":
+            prices[0, basket.columns[name]] = basket.prices[basket.columns[name]]
+    return Held(stretch.days, basket.names, basket.currencies, stretch.shares[1:], prices, stretch.fx)
 
 
-def pricer(task: Task[EquitySettings, EquityState], state: EquityState) -> Pricer:
+def pricer(task: EquityTask, state: EquityState) -> Pricer:
     """A member ticks under its identifier, and a currency under its pair in either direction."""
-    context, held = Context(task), Basket.of(state.day, state.lines, state.status)
-    stretch = next_stretch(context, held, [task.through], task.settings.decrement_percent)
-    conversions, basket = value(context, stretch).conversions, stretch.closing()
-    opening_rates, frozen = last_rates(conversions, basket.currencies), stretch.opening.basket.frozen()
+    context = Context(task)
+    stretch = value(context, _day_ahead(context, task, state)).stretch
+    conversions, basket, opening_rates = stretch.conversions, stretch.closing(), stretch.fx[0]
+    decided = (name for name, removal in stretch.opening.removals.items() if removal.price is not None)
+    frozen = {*stretch.opening.basket.frozen(), *decided}
     references = {
         name: None if is_exempt(basket.status.get(name)) else line.price or None
         for name, line in basket.lines().items()
@@ -51,3 +56,9 @@ def pricer(task: Task[EquitySettings, EquityState], state: EquityState) -> Price
         return float(formulas.level(basket.shares, prices, rates))
 
     return Pricer(references, level)
+
+
+def _day_ahead(context: Context, task: EquityTask, state: EquityState) -> Stretch:
+    if not state.basket.names:
+        raise nothing_left(state.basket.day)
+    return next_stretch(context, state.basket.unpacked(), [task.through])

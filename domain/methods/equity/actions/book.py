@@ -2,55 +2,100 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 
+import numpy as np
+
+from indexledger.domain.engine.moved_actions import MOVED_WITHIN, earlier_twin
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
-from indexledger.domain.market.facts_in_force import Series
-from indexledger.domain.market.prices import Prices
-from indexledger.domain.methods.equity.actions.steps import EVENTS, EXITS
-from indexledger.domain.methods.equity.basket import Basket
+from indexledger.domain.methods.equity.actions.types import EVENTS, HITS
+from indexledger.domain.methods.equity.basket import Floats, Ordinals
+
+_ORDINARY = "dividend"
 
 
 class ActionBook:
-    """The actions that an index takes notice of, oldest first."""
+    """The actions that an index takes notice of, oldest first. Most are dividends, which stay in columns."""
 
-    def __init__(self, actions: list[Action], readmitted: Mapping[str, dt.date]) -> None:
-        self._readmitted = readmitted
-        self.all = Series(actions)
-        self.events = Series([action for action in actions if action.type in EVENTS])
-        self._arrivals: dict[str, list[Action]] = defaultdict(list)
-        self._renames: dict[str, list[Action]] = defaultdict(list)
+    def __init__(self, actions: list[Action], removals: Sequence[Action], readmitted: Mapping[str, dt.date]) -> None:
+        self.actions, self.removals, self._readmitted = actions, removals, readmitted
+        self.names: list[str] = list(map(attrgetter("instrument"), actions))
+        self.ex_dates: Ordinals = np.array([action.ex_date.toordinal() for action in actions], np.int32)
+        self.rare = [action for action in actions if action.type != _ORDINARY]
+        """All but ordinary dividends."""
+        events = [action for action in self.rare if action.type in EVENTS]
+        self.events = sorted([*events, *removals], key=attrgetter("ex_date")) if removals else events
+        self.arrivals: dict[str, list[Action]] = defaultdict(list)
+        self.renames: dict[str, list[Action]] = defaultdict(list)
         self._hits: dict[str, list[Action]] = defaultdict(list)
-        for event in self.events.facts:
-            if event.type in EXITS or event.type == "insolvency":
+        for event in self.events:
+            if event.type in HITS:
                 self._hits[event.instrument].append(event)
             elif event.other:
-                self._arrivals[event.other].append(event)
+                self.arrivals[event.other].append(event)
                 if event.type == "rename":
-                    self._renames[event.instrument].append(event)
-        self.eventful = {*self._hits, *self._arrivals, *self._renames}
-        """Instruments for which `arrival`, `rename_of` or `hit` may find something."""
+                    self.renames[event.instrument].append(event)
+        self.eventful = {*self._hits, *self.arrivals, *self.renames}
+        """Instruments for which `arrival`, `rename_of` or `hits` may find something."""
+
+    def without(self, events: frozenset[Action]) -> "ActionBook":
+        kept = ([action for action in actions if action not in events] for actions in (self.actions, self.removals))
+        return ActionBook(next(kept), next(kept), self._readmitted)
+
+    def span(self, after: dt.date, through: dt.date) -> slice:
+        """Where the actions of these days stand, in `actions` and in each column."""
+        return slice(*self.ex_dates.searchsorted((after.toordinal(), through.toordinal()), "right").tolist())
+
+    def events_in(self, after: dt.date, through: dt.date) -> list[Action]:
+        return [event for event in self.events if after < event.ex_date <= through]
+
+    @cached_property
+    def amounts(self) -> Floats:
+        """Of each ordinary dividend. NaN for the other actions."""
+        amounts = [action.amount if action.type == _ORDINARY else None for action in self.actions]
+        return np.array([np.nan if amount is None else float(amount) for amount in amounts], np.float64)
+
+    @cached_property
+    def names_currencies(self) -> bool:
+        return any(map(attrgetter("currency"), self.actions))
 
     @cached_property
     def _by_instrument(self) -> dict[str, list[Action]]:
         groups = defaultdict(list)
-        for action in self.all.facts:
+        for action in self.actions:
             groups[action.instrument].append(action)
         return groups
 
     def of(self, name: str, after: dt.date, through: dt.date) -> list[Action]:
         return [action for action in self._by_instrument.get(name, ()) if after < action.ex_date <= through]
 
+    def history(self, name: str, after: dt.date, through: dt.date) -> list[Action]:
+        """As `of`, under whichever identifier the instrument had on each ex-date."""
+        found: list[Action] = []
+        for rename in self.lineage(name, through):
+            found[:0] = self.of(name, max(after, rename.ex_date - ONE_DAY), through)
+            name, through = rename.instrument, rename.ex_date
+        return self.of(name, after, through) + found
+
     def arrival(self, name: str, day: dt.date, type_: str) -> Action | None:
         """The latest `rename` or `spin_off` by `day` that gave this identifier."""
-        arrivals = reversed(self._arrivals.get(name, ()))
+        arrivals = reversed(self.arrivals.get(name, ()))
         return next((action for action in arrivals if action.ex_date <= day and action.type == type_), None)
 
     def rename_of(self, name: str, after: dt.date, through: dt.date) -> Action | None:
         """The first rename away from this identifier."""
-        return next((action for action in self._renames.get(name, ()) if after < action.ex_date <= through), None)
+        return next((action for action in self.renames.get(name, ()) if after < action.ex_date <= through), None)
+
+    def renames_from(self, name: str, after: dt.date, through: dt.date) -> list[Action]:
+        """The renames that lead on from this identifier, oldest first."""
+        renames = []
+        while (rename := self.rename_of(name, after, through)) and rename.other:
+            renames.append(rename)
+            name, after = rename.other, rename.ex_date
+        return renames
 
     def lineage(self, name: str, day: dt.date) -> list[Action]:
         """The renames that led to this identifier, newest first."""
@@ -60,25 +105,33 @@ class ActionBook:
             name, day = rename.instrument, rename.ex_date
         return renames
 
-    def hit(self, name: str, day: dt.date) -> Action | None:
-        """An extraordinary event or insolvency by `day`, under the identifier that the instrument had then."""
+    def hits(self, name: str, day: dt.date) -> Iterator[Action]:
+        """Each extraordinary event, insolvency or removal by `day`, under the identifier that it had then."""
         readmitted = self._readmitted.get(name, dt.date.max)
         forgiven_before = readmitted if readmitted <= day else dt.date.min
         for rename in [*self.lineage(name, day), None]:
             first = max(forgiven_before, rename.ex_date if rename else dt.date.min)
-            if event := next((event for event in self._hits.get(name, ()) if first <= event.ex_date <= day), None):
-                return event
+            yield from (event for event in self._hits.get(name, ()) if first <= event.ex_date <= day)
             if rename:
                 name, day = rename.instrument, rename.ex_date
-        return None
 
-    def still_needed(self, prices: Prices, before: dt.date, held: Basket) -> list[Action]:
-        """Of the actions before a date: every event, and whatever still adjusts a latest or a frozen price."""
-        day = before - ONE_DAY
-        actions = self.all.between(dt.date.min, day)
-        names = {action.instrument for action in actions if action.type not in EVENTS}
-        latest = prices.latest(day, names) if names else {}
-        priced_on = dict.fromkeys(self._arrivals, dt.date.min) | {name: date for name, (date, _) in latest.items()}
-        for name in held.frozen():
-            priced_on[name] = dt.date.fromordinal(min(held.priced_on.item(held.columns[name]), day.toordinal()))
-        return [a for a in actions if a.type in EVENTS or a.ex_date > priced_on.get(a.instrument, dt.date.max)]
+    @cached_property
+    def twins(self) -> list[tuple[Action, Action]]:
+        """Each pair of an action and an earlier one that looks like the same, moved."""
+        instruments = np.fromiter(map(hash, self.names), np.int64, len(self.names))
+        order = np.argsort(instruments, kind="stable")
+        is_close = (np.diff(instruments[order]) == 0) & (np.diff(self.ex_dates[order]) <= MOVED_WITHIN.days)
+        later = [self.actions[place] for place in sorted(order[1:][is_close].tolist())]
+        pairs = ((earlier_twin(action, self._by_instrument[action.instrument]), action) for action in later)
+        return [(earlier, action) for earlier, action in pairs if earlier]
+
+    @cached_property
+    def under_former_names(self) -> list[tuple[Action, Action]]:
+        """Each pair of a rename and a later action under the identifier that it gave up."""
+        pairs = []
+        for name, renames in sorted(self.renames.items()):
+            for action in self.of(name, renames[0].ex_date, dt.date.max):
+                rename = next(rename for rename in reversed(renames) if rename.ex_date < action.ex_date)
+                if not any(rename.ex_date <= taken.ex_date <= action.ex_date for taken in self.arrivals.get(name, ())):
+                    pairs.append((rename, action))
+        return pairs

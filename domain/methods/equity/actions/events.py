@@ -3,11 +3,11 @@
 import datetime as dt
 from dataclasses import dataclass, field, replace
 
-from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action, Instrument
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.methods.equity import level as formulas
-from indexledger.domain.methods.equity.actions.steps import EXITS, other_of, ratio, spin_off_price
+from indexledger.domain.methods.equity.actions.terms import spin_off_price
+from indexledger.domain.methods.equity.actions.types import EXITS, REMOVAL, other_of, ratio
 from indexledger.domain.methods.equity.basket import Basket, Floats, Line
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
@@ -25,6 +25,12 @@ class Opening:
     """Members whose currency changes, as they were before."""
     former: dict[str, Action] = field(default_factory=dict)
     """The rename behind each new identifier. Prices from before its ex-date stand under the old one."""
+    removals: dict[str, Action] = field(default_factory=dict)
+    """Members that the committee takes out at the day's close."""
+
+    @property
+    def status(self) -> dict[str, Action]:
+        return self.basket.status | self.exits | self.removals
 
 
 @dataclass(frozen=True)
@@ -50,7 +56,7 @@ class Removal:
 def next_event(context: Context, basket: Basket, last: dt.date) -> dt.date | None:
     """The first date up to `last` on which a member has an event or takes another currency."""
     first = basket.day + ONE_DAY
-    events = context.book.events.between(first, last)
+    events = context.book.events_in(basket.day, last)
     dates = [event.ex_date for event in events if event.instrument in basket.columns]
     for row in context.market.all(Instrument).between(first, last):
         column = basket.columns.get(row.instrument)
@@ -60,7 +66,7 @@ def next_event(context: Context, basket: Basket, last: dt.date) -> dt.date | Non
 
 
 def open_day(context: Context, basket: Basket, day: dt.date) -> Opening:
-    events = context.book.events.between(basket.day + ONE_DAY, day)
+    events = context.book.events_in(basket.day, day)
     renamed = _renames(events, basket, day)
     lines: dict[str, Line] = {}
     # If a member takes another member's identifier, its shares join that line.
@@ -69,19 +75,21 @@ def open_day(context: Context, basket: Basket, day: dt.date) -> Opening:
         lines[name] = lines[name]._replace(shares=lines[name].shares + line.shares) if name in lines else line
     status = {renamed.get(name, name): event for name, event in basket.status.items()}
     frozen = {renamed.get(name, name) for name in basket.frozen()}
-    held, exits, applied = set(lines), dict[str, Action](), []
+    held, exits, removals, applied = set(lines), dict[str, Action](), dict[str, Action](), []
     for event in sorted(events, key=lambda event: event.type == "insolvency"):
         name = renamed.get(event.instrument, event.instrument)
-        if name not in held or (name in frozen and event.type != "rename"):
+        if name not in held or (name in frozen and event.type not in ("rename", REMOVAL)):
             continue
         applied.append(event)
         if event.type in EXITS:
             exits.setdefault(name, event)
+        elif event.type == REMOVAL:
+            removals[name] = event
         elif event.type == "insolvency" and name not in exits:
             status[name] = event
         elif event.type == "spin_off" and (child := renamed.get(other := other_of(event, day), other)) not in lines:
             eve = event.ex_date - ONE_DAY
-            lines[child] = Line(0.0, spin_off_price(event, day), eve.toordinal(), lines[name].currency)
+            lines[child] = Line(0.0, spin_off_price(context, event, day), eve.toordinal(), lines[name].currency)
             status[child] = context.children[child] = event
     restated = {}
     for name, line in lines.items():
@@ -92,26 +100,29 @@ def open_day(context: Context, basket: Basket, day: dt.date) -> Opening:
     stayed = basket.columns.keys() - renamed.keys()
     moved = [event for event in applied if event.type == "rename" and event.instrument in basket.columns]
     former = {renamed[event.instrument]: event for event in moved if renamed[event.instrument] not in stayed}
-    return Opening(Basket.of(basket.day, lines, status), renamed, exits, applied, restated, former)
+    return Opening(Basket.of(basket.day, lines, status), renamed, exits, applied, restated, former, removals)
 
 
-def remove_frozen(basket: Basket, rates: Floats, level: float, opening: Opening) -> Removal:
-    """Frozen members leave at the close. An acquirer gets its shares first, then all are scaled back to `level`."""
-    lines, leavers = basket.lines(), basket.frozen()
-    exchanges = []
+def leaving(context: Context, basket: Basket) -> dict[str, Action]:
+    """Those that leave at this close even if it has no rebalance."""
+    types = (REMOVAL, *EXITS) if context.settings.extraordinary == "remove" else (REMOVAL,)
+    return {name: event for name, event in sorted(basket.status.items()) if event.type in types}
+
+
+def remove(basket: Basket, leavers: dict[str, Action], rates: Floats, level: float, opening: Opening) -> Removal:
+    """An acquirer gets its shares first, and then all who stay are scaled back to `level`. Nobody may be left."""
+    shares, exchanges = basket.shares.copy(), []
     for name, event in sorted(opening.exits.items()):
         acquirer = opening.renamed.get(event.other or "", event.other or "")
-        if acquirer in lines and acquirer not in leavers and event.new and event.old:
-            new, old = ratio(event, basket.day)
-            exchange = Exchange(event, acquirer, lines[name].shares, formulas.in_ratio(lines[name].shares, new, old))
-            lines[acquirer] = lines[acquirer]._replace(shares=lines[acquirer].shares + exchange.received)
+        if name in leavers and acquirer in basket.columns and acquirer not in leavers and event.new and event.old:
+            given = shares.item(basket.columns[name])
+            exchange = Exchange(event, acquirer, given, formulas.in_ratio(given, *ratio(event, basket.day)))
+            shares[basket.columns[acquirer]] += exchange.received
             exchanges.append(exchange)
-    rest = Basket.of(basket.day, lines, basket.status).without(leavers)
+    rest = replace(basket, shares=shares).without(leavers)
     rates = rates[[basket.columns[name] for name in rest.names]]
-    value = float(formulas.level(rest.shares, rest.prices, rates))
-    if value <= 0:
-        problem = f"No member with a value is left when {', '.join(leavers)} leaves. End the index, or rebalance it."
-        raise stopped(basket.day, [problem])
+    if (value := float(formulas.level(rest.shares, rest.prices, rates))) <= 0:
+        return Removal(rest.without(rest.columns), rates[:0], leavers, exchanges, 0.0, 1.0)
     scale = formulas.scale_to_level(level, value)
     return Removal(replace(rest, shares=rest.shares * scale), rates, leavers, exchanges, value, scale)
 

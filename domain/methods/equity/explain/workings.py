@@ -2,23 +2,28 @@
 
 import datetime as dt
 from collections.abc import Iterator
+from typing import cast
 
 from indexledger.domain.engine.method_contract import Workings
 from indexledger.domain.engine.notes import Note
 from indexledger.domain.engine.number_format import figure
 from indexledger.domain.facts.kinds import Cell
-from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.day_counts import DAYS_A_YEAR
 from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.actions.events import Removal
-from indexledger.domain.methods.equity.actions.steps import describe
-from indexledger.domain.methods.equity.day_close import Close
-from indexledger.domain.methods.equity.explain.action_text import event_line, step_lines
+from indexledger.domain.methods.equity.day_close import Close, index_shares
+from indexledger.domain.methods.equity.explain.action_text import event_line, reinvestment_lines, step_lines
 from indexledger.domain.methods.equity.explain.inputs_used import Sources, price_date
-from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
-from indexledger.domain.methods.equity.pricing.price_grid import Stretch
+from indexledger.domain.methods.equity.explain.target_text import (
+    add_target_sources,
+    review_tables,
+    source_line,
+    weight_lines,
+)
+from indexledger.domain.methods.equity.pricing.inputs import Context, Priced
+from indexledger.domain.methods.equity.pricing.stretch import Stretch, adjustments
 from indexledger.domain.methods.equity.pricing.valuation import Valuation
-from indexledger.domain.methods.equity.rebalancing.composition import Composition, Priced
+from indexledger.domain.methods.equity.rebalancing.composition import Composition
 from indexledger.domain.tables import Table
 
 _PRICING = ("price", "price_date", "currency", "fx")
@@ -37,6 +42,8 @@ def workings(context: Context, close: Close, notes: list[Note]) -> Workings:
         page.add_removal(close.removal)
     if close.composition:
         page.add_composition(close.composition)
+    if close.divisor and close.basket.names and (close.removal or close.composition):
+        page.add_divisor(close.divisor)
     return Workings(page.steps, page.tables, page.sources.used())
 
 
@@ -50,8 +57,8 @@ class _Page:
     def add_level(self, valuation: Valuation) -> None:
         stretch, settings = valuation.stretch, self.context.settings
         basket = stretch.closing()
-        priced = Priced(basket, valuation.conversions, last_rates(valuation.conversions, basket.currencies))
-        self.sources.add_basket(basket, valuation.conversions, "in the level")
+        priced = Priced(basket, stretch.conversions, stretch.fx[-1])
+        self.sources.add_basket(basket, stretch.conversions, "in the level")
         if settings.decrement_percent:
             before, basis = dt.date.fromordinal(stretch.ordinals.item(-2)), DAYS_A_YEAR[settings.decrement_day_count]
             self.steps += [
@@ -60,18 +67,38 @@ class _Page:
                 f"{(self.day - before).days} / {basis} = {figure(stretch.decrements[-1])}",
             ]
         self._add_actions(stretch, self.day, "applied to the shares")
+        if cash := stretch.reinvestments.get(len(stretch.days)):
+            self.steps += reinvestment_lines(cash)
+            self.sources.add_previous_rates(stretch, len(stretch.days))
         self._add_rates(priced)
         contributions = formulas.worth(basket.shares, basket.prices, priced.rates).tolist()
         columns = zip(basket.names, stretch.shares[-2].tolist(), basket.shares.tolist(), strict=True)
         rows = [(*own, *cells, part) for own, cells, part in zip(columns, _pricing(priced), contributions, strict=True)]
         header = ("instrument", "previous_shares", "shares", *_PRICING, "contribution")
-        self.tables.append(Table(header, rows, "Members that made the level"))
+        self._add_table(Table(header, rows, "Members that made the level"), "shares", 1)
         if len(rows) <= _MOST_TERMS:
             terms = zip(basket.shares, basket.prices, priced.rates, strict=True)
             total = " + ".join(" x ".join(map(figure, term)) for term in terms)
         else:
             total = f"the sum of the {len(rows)} contributions in the table"
         self.steps.append(f"level = sum of shares x price x fx = {total} = {figure(self.close.level)}")
+        if self.close.divisors:
+            previous, divisor = map(figure, self.close.divisors[:2])
+            factors = [figure(stretch.decrements[-1])] * bool(settings.decrement_percent) + (
+                [figure(cash.factor)] if cash else []
+            )
+            change = (
+                f"the previous divisor over the day's factors = {' / '.join([previous, *factors])} = "
+                if factors
+                else ""
+            )
+            self.steps += ["shares = index_shares / divisor, where", f"  divisor = {change}{divisor}"]
+
+    def add_divisor(self, divisor: float) -> None:
+        """After a close that changed the members."""
+        value = float(formulas.level(self.close.basket.shares * divisor, self.close.basket.prices, self.close.rates))
+        arithmetic = f"{figure(value)} / {figure(self.close.level)} = {figure(divisor)}"
+        self.steps.append(f"The new divisor = the new index shares' value / level = {arithmetic}")
 
     def add_removal(self, removal: Removal) -> None:
         self.steps.append(f"At the close, {', '.join(removal.leavers)} left the index at the price in the level.")
@@ -81,29 +108,42 @@ class _Page:
                 f"  {exchange.acquirer} gets shares of {event.instrument} x new / old = "
                 f"{figure(exchange.shares)} x {event.new} / {event.old} = {figure(exchange.received)}"
             )
+        if not removal.basket.names:
+            self.steps.append("No member is left, so the index can have no later level.")
+            return
         self._add_scale("the remaining shares", removal.remaining_value, removal.scale)
         rows = list(zip(removal.basket.names, removal.basket.shares.tolist(), strict=True))
-        self.tables.append(Table(("instrument", "new_shares"), rows, "Shares after the removal"))
+        self._add_table(Table(("instrument", "new_shares"), rows, "Shares after the removal"), "new_shares", 2)
 
     def add_composition(self, composition: Composition) -> None:
-        selection, fixed, provisional = composition.selection, composition.fixed, composition.provisional
+        target, fixed, provisional = composition.target, composition.fixed, composition.provisional
         fixed_on, level = fixed.basket.day, figure(self.close.level)
-        self.steps.append(f"At the close, the members are set from the list of {selection.listed.date}.")
-        self.sources.add(selection.listed, "gives the new members")
+        self.steps.append(source_line(target))
+        add_target_sources(self.context, self.sources, target)
+        self.tables += review_tables(target.review) if target.review else []
+        for decision in self.context.market.decisions("rebalance") if self.close.valuation else ():
+            if (
+                self.context.definition.start_date
+                < decision.date
+                <= self.day
+                == self.context.calendar.on_or_after(decision.date)
+            ):
+                self.steps.append("  The committee decided on this rebalance.")
+                self.sources.add(decision, "sets an extraordinary rebalance")
         for move in self.context.market.decisions("move_adjustment") if self.close.valuation else ():
             if move.to and move.to <= self.day and self.context.calendar.on_or_after(move.to) == self.day:
                 self.steps.append(f"  The committee moved this adjustment from {move.date}.")
                 self.sources.add(move, "moves the adjustment day")
-        self.steps += [f"  {name} is left out, after the {describe(hit)}." for name, hit in selection.left_out.items()]
-        self.sources.add_actions(selection.left_out.values(), "keeps a listed instrument out")
-        self.sources.add_actions(selection.renames, "gives a listed instrument its identifier")
+        self.steps += weight_lines(self.context, composition)
         columns = zip(composition.weights.tolist(), _pricing(fixed), fixed.basket.shares.tolist(), strict=True)
         rows = [(name, w, *cells, shares) for name, (w, cells, shares) in zip(fixed.basket.names, columns, strict=True)]
         self.sources.add_basket(provisional.basket, provisional.conversions, "in the new shares")
         self._add_rates(fixed)
         if fixed_on == self.day:
             self.steps.append(f"new_shares = weight x level / (price x fx), with level = {level}")
-            self.tables.append(Table(("instrument", "weight", *_PRICING, "new_shares"), rows, "New members"))
+            self._add_table(
+                Table(("instrument", "weight", *_PRICING, "new_shares"), rows, "New members"), "new_shares", 2
+            )
             return
         self.sources.add_basket(fixed.basket, fixed.conversions, "on the selection day")
         self.steps.append(f"provisional_shares = weight x {level} / (price x fx), on the selection day {fixed_on}")
@@ -118,7 +158,16 @@ class _Page:
         before, after = provisional.basket.shares.tolist(), composition.basket.shares.tolist()
         members = zip(provisional.basket.names, before, _pricing(provisional), after, strict=True)
         rows = [(name, shares, *cells, new_shares) for name, shares, cells, new_shares in members]
-        self.tables.append(Table(("instrument", "provisional_shares", *_PRICING, "new_shares"), rows, "New members"))
+        header = ("instrument", "provisional_shares", *_PRICING, "new_shares")
+        self._add_table(Table(header, rows, "New members"), "new_shares", 2)
+
+    def _add_table(self, table: Table, shares: str, moment: int) -> None:
+        """With the index shares too, under the divisor of that `moment` of the day, if the index has one."""
+        if self.close.divisors:
+            place, divisor = table.columns.index(shares), self.close.divisors[moment]
+            rows = [(*row, index_shares(cast(float, row[place]), divisor)) for row in table.rows]
+            table = Table((*table.columns, shares.replace("shares", "index_shares")), rows, table.title)
+        self.tables.append(table)
 
     def _add_scale(self, what: str, value: float, scale: float) -> None:
         self.steps += [
@@ -135,14 +184,10 @@ class _Page:
                 f"{name} is quoted in {now.currency}: at the day's rates, its carried price of "
                 f"{figure(line.price)} {line.currency} becomes {figure(now.price)}."
             )
-        for adjustment in stretch.adjustments:
-            if adjustment.day >= first:
-                name = opening.basket.names[adjustment.column]
-                eve = min(action.ex_date for step in adjustment.steps for action in step.actions) - ONE_DAY
-                self.sources.add_price(name, adjustment.q_priced_on, adjustment.day, eve, f"previous close of {name}")
-                for step in adjustment.steps:
-                    self.steps += step_lines(step)
-                    self.sources.add_step(step, use)
+        for adjustment in adjustments(self.context, stretch, first):
+            self.sources.add_adjustment(opening.basket.names[adjustment.column], adjustment, use)
+            for step in adjustment.steps:
+                self.steps += step_lines(step, in_index=self.context.settings.reinvests_in_index)
         self.steps += [event_line(event) for event in opening.events if event.type != "spin_off"]
         self.sources.add_actions(opening.events, use)
 

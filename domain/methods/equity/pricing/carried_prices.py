@@ -7,9 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from indexledger.domain.engine.price_guards import require_stated_currencies
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
-from indexledger.domain.methods.equity.actions.steps import apply, spin_off_price, untaxed
+from indexledger.domain.methods.equity.actions.steps import apply
+from indexledger.domain.methods.equity.actions.terms import spin_off_price
 from indexledger.domain.methods.equity.basket import Basket
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
@@ -29,6 +31,9 @@ def quotes(context: Context, names: tuple[str, ...], day: dt.date, *, ignore_own
     priced_on = np.full(len(names), day.toordinal(), np.int32)
     currencies = context.currencies(names, day)
     status = {}
+    if not ignore_own:
+        with context.problems.gathering():
+            require_stated_currencies(context.market.prices, day, day, names, currencies)
     if gaps := np.flatnonzero(np.isnan(prices)).tolist():
         wanted = {names[column] for column in gaps}
         wanted |= {rename.instrument for name in wanted for rename in context.book.lineage(name, day)}
@@ -36,7 +41,10 @@ def quotes(context: Context, names: tuple[str, ...], day: dt.date, *, ignore_own
         for column in gaps:
             with context.problems.gathering():
                 if quote := _carried(context, names[column], day, day, latest):
-                    currency = currencies[column]
+                    currency, since = currencies[column], quote.priced_on
+                    require_stated_currencies(
+                        context.market.prices, since, since, [names[column]], [quote.currency or currency]
+                    )
                     prices[column] = context.restated(quote.price, quote.currency or currency, currency, day)
                     priced_on[column] = quote.priced_on.toordinal()
                     if quote.spin_off:
@@ -46,13 +54,8 @@ def quotes(context: Context, names: tuple[str, ...], day: dt.date, *, ignore_own
 
 def adjusted(context: Context, price: float, actions: Sequence[Action]) -> float:
     """A price from before these actions, as it is carried after them."""
-    calendar = context.calendar
-
-    def applies_on(action: Action) -> dt.date:
-        return calendar.on_or_after(action.ex_date) if action.ex_date >= calendar.first else action.ex_date
-
-    for day, group in groupby(actions, applies_on):
-        if steps := apply(list(group), price, 1.0, day, untaxed):
+    for day, group in groupby(actions, context.applies_on):
+        if steps := apply(context, list(group), price, 1.0, day, reinvests=False):
             price = steps[-1].q_after
     return price
 
@@ -74,5 +77,5 @@ def _carried(
     if quote is None and (spin_off := book.arrival(name, named_by, "spin_off")):
         since = spin_off.ex_date
         currency = context.currency(spin_off.instrument, since)
-        quote = _Quote(spin_off_price(spin_off, day), since - ONE_DAY, currency, spin_off)
+        quote = _Quote(spin_off_price(context, spin_off, day), since - ONE_DAY, currency, spin_off)
     return quote and quote._replace(price=adjusted(context, quote.price, book.of(name, since, day)))

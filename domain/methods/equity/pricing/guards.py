@@ -5,7 +5,7 @@ import datetime as dt
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.fx import require_fresh
-from indexledger.domain.methods.equity.actions.steps import EXITS, describe
+from indexledger.domain.methods.equity.actions.types import EXITS, REMOVAL, describe
 from indexledger.domain.methods.equity.pricing.inputs import Context
 
 _SPLITS = (2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 50)
@@ -14,13 +14,16 @@ _NEAR_A_HUNDRED = 0.25
 
 
 def is_exempt(status: Action | None) -> bool:
-    """Frozen and insolvent members pass both guards."""
+    """Frozen, insolvent and removed members pass both guards."""
     return status is not None and status.type != "spin_off"
 
 
 def fallback(context: Context, name: str, day: dt.date, price: float, priced_on: int, status: Action | None) -> Note:
     """The note for a price that is not the day's own. One that is too old becomes a problem."""
     since = dt.date.fromordinal(priced_on)
+    if status and status.type == REMOVAL:
+        whose = "its latest price" if status.price is None else "the committee's price"
+        return Note(day, "fallback", name, f"{name} is removed at {whose}, {price:.10g}")
     if status and status.type in EXITS:
         return Note(day, "fallback", name, f"{name} is frozen at {price:.10g} by the {describe(status)}")
     if status and status.type == "insolvency":

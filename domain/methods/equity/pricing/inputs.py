@@ -1,10 +1,13 @@
 """Everything that one run reads, and what it has found wrong so far."""
 
+import copy
 import datetime as dt
-import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import repeat
 
 import numpy as np
+from msgspec import structs
 
 from indexledger.domain.engine.method_contract import Task
 from indexledger.domain.engine.stop_reasons import Problems
@@ -12,46 +15,93 @@ from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action, Instrument, Tax
 from indexledger.domain.market.fx import Conversion, conversion
 from indexledger.domain.methods.equity.actions.book import ActionBook
-from indexledger.domain.methods.equity.actions.steps import Withholding, describe
-from indexledger.domain.methods.equity.basket import EquityState, Floats
+from indexledger.domain.methods.equity.actions.types import describe, removal_of
+from indexledger.domain.methods.equity.basket import Basket, Floats
+from indexledger.domain.methods.equity.pricing.reference import Homes, Withholding, isin_country
 from indexledger.domain.methods.equity.settings import EquitySettings
+from indexledger.domain.methods.equity.state import EquityState, Remembered
 
-_ISIN = re.compile("[A-Z]{2}[A-Z0-9]{9}[0-9]")
+EquityTask = Task[EquitySettings, EquityState]
+
+
+@dataclass(frozen=True)
+class Priced:
+    """A basket with the FX rates of its day."""
+
+    basket: Basket
+    conversions: dict[str, Conversion]
+    rates: Floats
 
 
 class Context:
-    def __init__(self, task: Task[EquitySettings, EquityState]) -> None:
+    def __init__(self, task: EquityTask) -> None:
         self.definition, self.settings, self.market = task.definition, task.settings, task.market
         self.calendar = self.market.calendar(self.definition.calendar)
         self.problems = Problems()
         self.children = dict(task.state.children) if task.state else {}
         self._instruments = self.market.by_name(Instrument)
         self._taxes = self.market.by_name(Tax)
-        recorded = self.market.all(Action)
-        if task.state is None or task.amended:
-            actions = recorded.between(dt.date.min, task.through)
-        else:
-            actions = task.state.earlier_actions + recorded.between(task.state.reads_from, task.through)
-        if self.settings.return_type == "price":
+        self._homes = self.market.all(Instrument).derived(Homes, lambda: Homes(self.market))
+        remembered, first = Remembered(), dt.date.min
+        if task.state and not task.amended:
+            remembered, first = task.state.remembered, task.state.reads_from
+        self.terms, self.taken_up = dict(remembered.terms), dict(remembered.taken_up)
+        actions = remembered.actions + self.market.all(Action).between(first, task.through)
+        if not self.settings.reads_ordinary_dividends:
             actions = [action for action in actions if action.type != "dividend"]
-        self.book = ActionBook(actions, self.settings.readmitted)
+        removals = [removal_of(one) for one in self.market.decisions("remove") if one.date <= task.through]
+        self.book = ActionBook(actions, removals, self.settings.readmitted)
+
+    def ignoring(self, events: frozenset[Action]) -> "Context":
+        other = copy.copy(self)
+        other.book = self.book.without(events) if events else self.book
+        return other
+
+    def apart(self) -> "Context":
+        """The same, with problems of its own."""
+        other = copy.copy(self)
+        other.problems = Problems()
+        return other
+
+    def applies_on(self, action: Action) -> dt.date:
+        """The first calculation day on or after the ex-date."""
+        return self.calendar.on_or_after(action.ex_date) if action.ex_date >= self.calendar.first else action.ex_date
 
     def reference(self, name: str, day: dt.date) -> Instrument | None:
         series = self._instruments.get((name,))
         return series.latest(day) if series else None
 
+    def described(self, name: str, day: dt.date) -> Instrument:
+        """The row that screens and caps read: its own or its former identifier's, with the defaults filled in."""
+        row = self.reference(name, day)
+        if row is not None and row.currency and row.country:
+            return row
+        rows = (self.reference(rename.instrument, rename.ex_date) for rename in self.book.lineage(name, day))
+        row = row or next(filter(None, rows), Instrument(None, name))
+        return structs.replace(row, instrument=name, currency=self.currency(name, day), country=self.country(name, day))
+
     def currency(self, name: str, day: dt.date) -> str:
-        """The stated one; else that of the former identifier or the parent; else the index's."""
-        if name not in self.book.eventful:
-            row = self.reference(name, day)
-            return row.currency if row and row.currency else self.definition.currency
-        rows = (self.reference(*relative) for relative in self.relatives(name, day))
-        return next((row.currency for row in rows if row and row.currency), self.definition.currency)
+        """The stated one; else that of the former identifier or the parent; else the definition's default."""
+        for relative in self.relatives(name, day):
+            if (row := self.reference(*relative)) and row.currency:
+                return row.currency
+        return self.definition.default_currency
 
     def currencies(self, names: Sequence[str], day: dt.date) -> tuple[str, ...]:
+        default = self.definition.default_currency
         if not self._instruments:
-            return (self.definition.currency,) * len(names)
-        return tuple([self.currency(name, day) for name in names])
+            return (default,) * len(names)
+        found = map(self._homes.currencies.get, names, repeat(default))
+        if unsettled := {name: self.currency(name, day) for name in self._unsettled(names, day)}:
+            found = map(unsettled.get, names, found)
+        return tuple(found)
+
+    def country(self, name: str, day: dt.date) -> str | None:
+        for known_as, on in self.relatives(name, day):
+            row = self.reference(known_as, on)
+            if country := (row and row.country) or isin_country(known_as):
+                return country
+        return None
 
     def relatives(self, name: str, day: dt.date) -> Iterator[tuple[str, dt.date]]:
         """The instrument, then whatever it was renamed or spun off from, each with the day that it is judged on."""
@@ -63,19 +113,32 @@ class Context:
             if origin is not None and origin.ex_date <= day:
                 name, day = origin.instrument, origin.ex_date
 
-    def withholding(self, dividend: Action, day: dt.date) -> Withholding:
-        """The rate on the ex-date in the payer's country: 1 less the guideline's dividend correction factor."""
+    def withholding(self, dividend: Action, day: dt.date) -> Withholding | None:
+        """The rate on the ex-date in the payer's country. None if the index does not reinvest the dividend."""
         if self.settings.return_type != "net":
-            return Withholding()
-        country = self._country(dividend.instrument, dividend.ex_date)
+            return None if (self.settings.return_type, dividend.type) == ("price", "dividend") else Withholding()
+        country = self.country(dividend.instrument, dividend.ex_date)
         if country is None:
             advice = "Import its country as instruments."
             raise stopped(day, [f"The {describe(dividend)} cannot be taxed, as the payer has no country. {advice}"])
-        if (rates := self._taxes.get((country,))) and (fact := rates.latest(dividend.ex_date)):
-            return Withholding(float(fact.rate), country, fact)
-        if country not in self.settings.tax_percent:
+        if (tax := self._tax(country, dividend.ex_date)) is None:
             raise stopped(day, [f"No tax rate for {country}, which the {describe(dividend)} needs. Import it as tax."])
-        return Withholding(self.settings.tax_percent[country], country)
+        return tax
+
+    def steady_tax(self, payers: Sequence[str], after: dt.date, through: dt.date) -> Floats:
+        """Each payer's tax in percent. NaN where it has none, or where it may change during these days."""
+        if self.settings.return_type != "net":
+            return np.zeros(len(payers))
+        countries = list(map(self._homes.countries.get, payers))
+        if None in countries:
+            countries = [country or isin_country(name) for name, country in zip(payers, countries, strict=True)]
+        if unsettled := self._unsettled(payers, after):
+            countries = [None if name in unsettled else own for name, own in zip(payers, countries, strict=True)]
+        percents: dict[str | None, float] = {}
+        for country in set(countries):
+            tax = self._tax(country, after) if country else None
+            percents[country] = tax.percent if country and tax and tax == self._tax(country, through) else np.nan
+        return np.fromiter(map(percents.__getitem__, countries), np.float64, len(countries))
 
     def conversions(self, currencies: Iterable[str], days: Sequence[dt.date]) -> dict[str, Conversion]:
         """One for each currency other than the index's."""
@@ -85,6 +148,10 @@ class Context:
                 found[currency] = conversion(self.definition, self.market, self.calendar, currency, days)
         return found
 
+    def priced(self, basket: Basket) -> Priced:
+        conversions = self.conversions(basket.currencies, [basket.day])
+        return Priced(basket, conversions, last_rates(conversions, basket.currencies))
+
     def restated(self, price: float, source: str, target: str, day: dt.date) -> float:
         """A price in another currency or unit, at that day's rates."""
         if source == target:
@@ -92,18 +159,21 @@ class Context:
         rates = last_rates(self.conversions((source, target), [day]), (source, target))
         return float(price * rates[0] / rates[1])
 
-    def _country(self, name: str, day: dt.date) -> str | None:
-        for known_as, on in self.relatives(name, day) if name in self.book.eventful else [(name, day)]:
-            if (row := self.reference(known_as, on)) and row.country:
-                return row.country
-            if _ISIN.fullmatch(known_as):
-                return known_as[:2]
-        return None
+    def _unsettled(self, names: Sequence[str], day: dt.date) -> set[str]:
+        """Those whose last row may not say what holds from `day` on."""
+        arrived = self.book.arrivals.keys() & names if self.book.arrivals else ()
+        return {*arrived, *self._homes.changing(names, day)}
+
+    def _tax(self, country: str, day: dt.date) -> Withholding | None:
+        if (rates := self._taxes.get((country,))) and (fact := rates.latest(day)):
+            return Withholding(float(fact.rate), country, fact)
+        percent = self.settings.tax_percent.get(country)
+        return None if percent is None else Withholding(percent, country)
 
 
 def last_rates(conversions: dict[str, Conversion], currencies: Sequence[str]) -> Floats:
     """Index currency for one unit of each currency, on the last day converted."""
     if not conversions:
         return np.ones(len(currencies))
-    rates = {currency: found.factors[-1] for currency, found in conversions.items()}
-    return np.array([rates.get(currency, 1.0) for currency in currencies])
+    rates = {currency: found.factors.item(-1) for currency, found in conversions.items()}
+    return np.fromiter(map(rates.get, currencies, repeat(1.0)), np.float64, len(currencies))

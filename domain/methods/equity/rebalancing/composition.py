@@ -7,31 +7,25 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from indexledger.domain.errors import stopped
-from indexledger.domain.facts.kinds import Members
 from indexledger.domain.market.calendars import ONE_DAY
-from indexledger.domain.market.fx import Conversion
 from indexledger.domain.methods.equity import level as formulas
 from indexledger.domain.methods.equity.basket import Basket, Floats
 from indexledger.domain.methods.equity.pricing.carried_prices import quotes
 from indexledger.domain.methods.equity.pricing.guards import is_exempt
-from indexledger.domain.methods.equity.pricing.inputs import Context, last_rates
-from indexledger.domain.methods.equity.pricing.price_grid import Stretch, next_stretch
-from indexledger.domain.methods.equity.rebalancing.listed import Selection, select
-
-
-@dataclass(frozen=True)
-class Priced:
-    """A basket with the FX rates of its day."""
-
-    basket: Basket
-    conversions: dict[str, Conversion]
-    rates: Floats
+from indexledger.domain.methods.equity.pricing.inputs import Context, Priced
+from indexledger.domain.methods.equity.pricing.stretch import Stretch, next_stretch
+from indexledger.domain.methods.equity.rebalancing.target import Target
+from indexledger.domain.selection.caps import Capped, capped
 
 
 @dataclass(frozen=True)
 class Composition:
-    selection: Selection
+    target: Target
+    capped: Capped | None
+    """If a cap applied to a list's weights. A review has its own."""
     weights: Floats
+    total: float
+    """What the target's sizes came to, in the index currency unless they are weights."""
     fixed: Priced
     """The provisional shares, on the day that the weights are fixed."""
     followed: list[Stretch]
@@ -42,39 +36,53 @@ class Composition:
     scale: float
     basket: Basket
 
+    def divisor(self, level: float, before: float | None) -> float | None:
+        """Index shares are the list's own, or the shares that float after any cap. Mere weights keep the divisor."""
+        return before if self.target.measure == "weight" else self.total / level / self.scale
 
-def compose(
-    context: Context, listed: Members, fixed_on: dt.date, day: dt.date, level: float, held: Basket | None
-) -> Composition:
-    """provisional shares = weight x level / (price x fx) on `fixed_on`; shares = provisional x level / their value."""
-    selection = select(context, listed, fixed_on, day)
-    names = tuple(sorted(selection.weights))
-    if held and (readmitted := {n for n, event in held.status.items() if n in selection.weights and is_exempt(event)}):
+
+def compose(context: Context, target: Target, day: dt.date, level: float, held: Basket | None) -> Composition:
+    """provisional shares = weight x level / (price x fx) when fixed; shares = provisional x level / their value."""
+    if not target.sizes:
+        source = (
+            f"selected on {target.review.day}"
+            if target.review
+            else f"on the members list of {target.listed and target.listed.date}"
+        )
+        raise stopped(day, [f"No instrument {source} can be held. Import a new list."])
+    names, fixed_on, opens = tuple(sorted(target.sizes)), target.fixed_on, held is None
+    if held and (readmitted := _readmitted(held, target)):
         held = held.without(readmitted)
     start = _closes(context, names, day, held) if fixed_on == day else quotes(context, names, fixed_on)
-    fixed = _priced(context, _without_unpriced(context, start, day))
+    fixed = context.priced(_without_unpriced(context, start, day))
     context.problems.raise_first(day)
-    weights = np.fromiter(map(selection.weights.__getitem__, fixed.basket.names), np.float64)
-    weights /= math.fsum(weights.tolist())
-    fixed = replace(
-        fixed,
-        basket=replace(fixed.basket, shares=formulas.shares_bought(weights, level, fixed.basket.prices, fixed.rates)),
-    )
+    basket, caps = fixed.basket, None
+    sizes = np.fromiter(map(target.sizes.__getitem__, basket.names), np.float64)
+    if target.measure == "shares":
+        sizes = formulas.worth(sizes, basket.prices, fixed.rates)
+    if context.settings.cap.applies and not target.review and not (opens and target.measure == "shares"):
+        caps = capped(context.settings.cap, [context.described(name, fixed_on) for name in basket.names], sizes, day)
+        sizes = sizes * caps.factors
+    total = math.fsum(sizes.tolist())
+    weights = sizes / total
+    basket = replace(basket, shares=formulas.shares_bought(weights, level, basket.prices, fixed.rates))
+    fixed = replace(fixed, basket=basket)
     if fixed_on == day:
-        return Composition(selection, weights, fixed, [], fixed, level, 1.0, fixed.basket)
-    followed = _follow_actions(context, fixed.basket, day)
-    provisional = _priced(context, _arrived(context, selection, fixed.basket, followed, day, held))
+        return Composition(target, caps, weights, total, fixed, [], fixed, level, 1.0, basket)
+    followed = _follow_actions(context.ignoring(target.readmitted), basket, day)
+    provisional = context.priced(_arrived(context, target, basket, followed, day, held))
     context.problems.raise_first(day)
     basket = provisional.basket
     value = float(formulas.level(basket.shares, basket.prices, provisional.rates))
     scale = formulas.scale_to_level(level, value)
     scaled = replace(basket, shares=basket.shares * scale)
-    return Composition(selection, weights, fixed, followed, provisional, value, scale, scaled)
+    return Composition(target, caps, weights, total, fixed, followed, provisional, value, scale, scaled)
 
 
-def _priced(context: Context, basket: Basket) -> Priced:
-    conversions = context.conversions(basket.currencies, [basket.day])
-    return Priced(basket, conversions, last_rates(conversions, basket.currencies))
+def _readmitted(held: Basket, target: Target) -> set[str]:
+    """Members that are frozen or insolvent, and are bought again at their market price."""
+    exempt = {name: event for name, event in held.status.items() if is_exempt(event)}
+    return {name for name, event in exempt.items() if name in target.sizes or event in target.readmitted}
 
 
 def _closes(context: Context, names: tuple[str, ...], day: dt.date, *known: Basket | None) -> Basket:
@@ -124,21 +132,22 @@ def _without_unpriced(context: Context, basket: Basket, day: dt.date) -> Basket:
 
 def _follow_actions(context: Context, fixed: Basket, day: dt.date) -> list[Stretch]:
     """Every action with an ex-date after the selection day, up to `day`. The decrement would cancel out."""
-    actions = context.book.all.between(fixed.day + ONE_DAY, day)
-    touched = {name for action in actions for name in (action.instrument, action.other)}
+    book = context.book
+    touched: set[str | None] = set(book.names[book.span(fixed.day, day)])
+    touched.update(action.other for action in book.rare if fixed.day < action.ex_date <= day)
     if touched.isdisjoint(fixed.names):
         return []
-    basket = fixed.without(fixed.columns.keys() - touched)
+    basket = fixed.where([name in touched for name in fixed.names])
     days = context.calendar.between(fixed.day + ONE_DAY, day)
     stretches = []
     while days:
-        stretches.append(next_stretch(context, basket, days, 0))
+        stretches.append(next_stretch(context, basket, days, provisional=True))
         basket, days = stretches[-1].closing(), days[len(stretches[-1].days) :]
     return stretches
 
 
 def _arrived(
-    context: Context, selection: Selection, fixed: Basket, followed: list[Stretch], day: dt.date, held: Basket | None
+    context: Context, target: Target, fixed: Basket, followed: list[Stretch], day: dt.date, held: Basket | None
 ) -> Basket:
     """The provisional shares at the prices of `day`."""
     if not followed:
@@ -149,8 +158,9 @@ def _arrived(
     for name in (*opening.basket.names, *opening.renamed):
         shares.pop(name, None)
     for name, count in zip(moved.names, moved.shares.tolist(), strict=True):
-        if name in context.book.eventful and (hit := context.book.hit(name, day)):
-            selection.left_out[name] = hit
+        hits = context.book.hits(name, day) if name in context.book.eventful else ()
+        if hit := next((event for event in hits if event not in target.readmitted), None):
+            target.left_out[name] = hit
         else:
             shares[name] = count
     names = tuple(sorted(shares))

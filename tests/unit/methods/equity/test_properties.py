@@ -10,6 +10,7 @@ from msgspec import structs
 
 from indexledger.domain.engine.calculate import calculate, schedule
 from indexledger.domain.facts.kinds import Action, Members
+from tests.support.generated_equity import GENERATORS
 from tests.support.generators import history
 from tests.support.markets import Scenario
 from tests.unit.methods.equity.transcription import Transcription
@@ -17,9 +18,9 @@ from tests.unit.methods.equity.transcription import Transcription
 SEEDS = range(8)
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_levels_agree_with_a_day_by_day_decimal_transcription(seed):
-    scenario, through = history("equity", seed)
+@pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in GENERATORS for seed in range(30)])
+def test_levels_agree_with_a_day_by_day_decimal_transcription(kind, seed):
+    scenario, through = history(kind, seed)
     result = scenario.run(through)
 
     expected = {day: float(level) for day, level in Transcription(scenario).levels(through).items()}
