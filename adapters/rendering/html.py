@@ -37,6 +37,7 @@ def _cell(cell: Cell) -> str:
 
 
 def _heading(column: str) -> str:
+    column = column.replace("back_tested", "back-tested")
     text = " ".join(_CAPITALS.get(word, word) for word in column.split("_"))
     return text[:1].upper() + text[1:]
 

@@ -8,7 +8,7 @@ from litestar.exceptions import HTTPException
 
 from indexledger.adapters.readers import limits
 from indexledger.adapters.web.access import Call, is_api
-from indexledger.adapters.web.console.rendering import Page
+from indexledger.adapters.web.views.page import Page
 from indexledger.domain import errors
 
 _STATUS: dict[type[Exception], int] = {

@@ -18,15 +18,28 @@ from litestar.types import ASGIApp, Message, Receive, Scope, Send
 from indexledger.adapters.application.application import App
 from indexledger.adapters.readers import limits
 from indexledger.adapters.version import VERSION
-from indexledger.adapters.web import api_reads, api_writes
 from indexledger.adapters.web.access import Call, guard
-from indexledger.adapters.web.console import audit, corrections, indices, session
-from indexledger.adapters.web.console.rendering import Html, Page
+from indexledger.adapters.web.api import files, reads, writes
+from indexledger.adapters.web.console import (
+    audit,
+    closing,
+    corrections,
+    governance,
+    levels,
+    members,
+    overview,
+    session,
+    uploads,
+)
 from indexledger.adapters.web.failures import failure
 from indexledger.adapters.web.settings import Settings
 from indexledger.adapters.web.usage import Usage
+from indexledger.adapters.web.views.forms import read_form
+from indexledger.adapters.web.views.page import Html, Page
+from indexledger.adapters.web.views.shelf import Shelf
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.suggestions import suggestion
+from indexledger.domain.tables import Table
 
 UPLOAD_BYTES = limits.FILE_BYTES + 2**20
 """The largest file that the command line reads, with room for the rest of a form."""
@@ -43,9 +56,12 @@ _HEADERS = {
 
 def create_server(app: App, settings: Settings | None = None) -> Litestar:
     settings = settings or Settings()
-    usage = Usage(app, read_only=settings.read_only)
-    pages = [*session.ROUTES, *indices.ROUTES, *corrections.ROUTES, *audit.ROUTES]
-    api = Router("/api", route_handlers=[*api_reads.ROUTES, *api_writes.ROUTES], before_request=_known_parameters)
+    usage, shelf = Usage(app, read_only=settings.read_only), Shelf()
+    parts = (session, overview, levels, members, uploads, closing, corrections, governance, audit)
+    pages = [*(route for part in parts for route in part.ROUTES), _reference, _openapi]
+    api = Router(
+        "/api", route_handlers=[*reads.ROUTES, *files.ROUTES, *writes.ROUTES], before_request=_known_parameters
+    )
     document = OpenAPIConfig(
         title="indexledger",
         version=VERSION,
@@ -58,15 +74,15 @@ def create_server(app: App, settings: Settings | None = None) -> Litestar:
         openapi_router=Router("/api/schema", route_handlers=[], include_in_schema=False, opt={"public": True}),
     )
     return Litestar(
-        [Router("/", route_handlers=[*pages, _reference, _openapi], include_in_schema=False), api],
+        [Router("/", route_handlers=pages, before_request=read_form, include_in_schema=False), api],
         guards=[guard],
         middleware=[_without_empty_parameters],
         before_send=[_add_headers],
         exception_handlers={Exception: failure, 500: failure},
         openapi_config=document,
         request_max_body_size=UPLOAD_BYTES,
-        state=State({"ledger": app, "settings": settings, "usage": usage}),
-        on_shutdown=[lambda: usage.record()],
+        state=State({"ledger": app, "settings": settings, "usage": usage, "shelf": shelf}),
+        on_shutdown=[lambda: usage.record(), shelf.clear],
         logging_config=None,
     )
 
@@ -111,7 +127,12 @@ def _openapi(request: Call) -> dict[str, Any]:
 
 @get("/reference", sync_to_thread=True)
 def _reference(request: Call) -> Html:
-    return Page(request).render("reference", paths=request.app.openapi_schema.to_schema()["paths"])
+    rows = []
+    for path, operations in request.app.openapi_schema.to_schema()["paths"].items():
+        for method, operation in operations.items():
+            query = ", ".join(one["name"] for one in operation.get("parameters", ()) if one["in"] == "query")
+            rows.append((method.upper(), path, operation["description"].replace("`", ""), query))
+    return Page(request).render("reference", routes=Table(("method", "route", "what_it_does", "query"), rows))
 
 
 async def _known_parameters(request: Call) -> None:

@@ -2,7 +2,6 @@
 
 import logging
 import threading
-from hashlib import sha256
 
 from msgspec.structs import replace
 
@@ -35,11 +34,9 @@ class Usage:
     def sign_in(self, request: Call, user: Actor) -> None:
         self.record((user, SignedIn(_address(request))))
 
-    def download(self, request: Call, name: str, content: bytes, as_of: int, index: str | None) -> None:
+    def download(self, request: Call, name: str, sha256: str, size: int, as_of: int, index: str | None) -> None:
         name = name.encode(errors="replace").decode()
-        self.record(
-            (request.user, Downloaded(name, sha256(content).hexdigest(), len(content), as_of, _address(request), index))
-        )
+        self.record((request.user, Downloaded(name, sha256, size, as_of, _address(request), index)))
 
     def record(self, *uses: users.Use) -> None:
         """A ledger that cannot be written can still be read, so the server's own log then takes the entries."""

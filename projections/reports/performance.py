@@ -29,9 +29,7 @@ class Point(NamedTuple):
 
 def points_of(levels: Table) -> list[Point]:
     return [
-        Point(
-            cast(dt.date, row["date"]), float(str(row["level"])), bool(row["back_tested"]), bool(row.get("inherited"))
-        )
+        Point(cast(dt.date, row["date"]), float(str(row["level"])), bool(row["back_tested"]), bool(row["inherited"]))
         for row in levels.records()
     ]
 

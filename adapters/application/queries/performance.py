@@ -32,7 +32,12 @@ def beside(snapshot: Snapshot, id: str | None) -> Beside | None:
 
 
 def restated_days(snapshot: Snapshot, id: str) -> set[dt.date]:
-    return {revision.date for revision in snapshot.publications(id).current() if revision.proposal}
+    """The days that a correction changed or added, inherited ones too."""
+    inherited = levels(snapshot, id, None, snapshot.index(id).definition.start_date).records()
+    revised = {
+        row["date"] for row in inherited if row["revision"] not in (None, 1) and isinstance(row["date"], dt.date)
+    }
+    return revised | {revision.date for revision in snapshot.publications(id).current() if revision.proposal}
 
 
 def factsheet(snapshot: Snapshot, id: str, last: dt.date | None = None, other: str | None = None) -> str:
@@ -55,6 +60,7 @@ def write_factsheet(snapshot: Snapshot, id: str, out: PathLike, last: dt.date | 
 def _composition(snapshot: Snapshot, id: str, day: dt.date) -> "Composition | None":
     """An index on one underlying is made of what that one holds. An inherited day has no holdings."""
     from indexledger.adapters.application.queries import index_details
+    from indexledger.adapters.application.queries import inputs as recorded
     from indexledger.projections.reports.composition import composition, reference_on
 
     published = [date for date in snapshot.publications(id).levels() if date <= day]
@@ -63,5 +69,5 @@ def _composition(snapshot: Snapshot, id: str, day: dt.date) -> "Composition | No
     day = published[-1]
     if underlying := snapshot.index(id).version_on(day).definition.underlying:
         return _composition(snapshot, underlying, day)
-    reference = reference_on(index_details.inputs(snapshot, id, "instruments"), day)
+    reference = reference_on(recorded.inputs(snapshot, id, "instruments"), day)
     return composition(id, day, index_details.holdings(snapshot, id, day), reference)

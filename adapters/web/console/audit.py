@@ -1,23 +1,28 @@
-"""The console's pages about the record: events, registers, verification and the export."""
+"""The console's pages about the record: events, the feed, the access log, verification and the export."""
 
 from litestar import get
 
-from indexledger.adapters.application import all_indices
-from indexledger.adapters.application.queries import index_details
+from indexledger.adapters.application import all_indices, users
+from indexledger.adapters.application.queries import inputs as recorded
 from indexledger.adapters.web.access import Call, ledger_of
-from indexledger.adapters.web.console.rendering import Html, Page
-from indexledger.adapters.web.parameters import Count, From, Id, Number, Text, To, day
-from indexledger.domain.index.events import documents_of
+from indexledger.adapters.web.console.members import inputs_page
+from indexledger.adapters.web.parameters import Count, Flag, From, Id, Number, Text, To, day
+from indexledger.adapters.web.usage import usage_of
+from indexledger.adapters.web.views.page import Html, Page
+from indexledger.domain.index.events import PricesRecorded, UnderlyingCopied, access, documents_of
+from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import TOPICS
+from indexledger.domain.tables import Table
+from indexledger.projections.reports.access import said
 from indexledger.projections.reports.event_log import LogFilter, summary
+from indexledger.projections.verification.verdicts import Verification
 
 _EVENTS_ON_A_PAGE = 100
+_KINDS = sorted({topic.split("-")[0] for topic, body in TOPICS.items() if body not in access.BODIES})
 
 
-@get("/indices/{id:str}/events", sync_to_thread=True)
-def events(
+def _events(
     request: Call,
-    id: Id,
     kind: Text = None,
     first: From = None,
     last: To = None,
@@ -25,38 +30,74 @@ def events(
     person: Text = None,
     before: Count = None,
 ) -> Html:
+    id = request.path_params.get("id", FEED)
     page, wanted = Page(request, id), LogFilter(kind, day(first), day(last), instrument, person)
-    table = index_details.latest_events(page.snapshot, id, wanted, before, _EVENTS_ON_A_PAGE)
-    older = table.rows[-1][0] if len(table.rows) == _EVENTS_ON_A_PAGE else None
-    return page.render("events", events=table, older=older, kinds=sorted({topic.split("-")[0] for topic in TOPICS}))
+    if page.download:
+        table, older = recorded.log(page.snapshot, id, wanted), None
+    else:
+        table = recorded.latest_events(page.snapshot, id, wanted, before, _EVENTS_ON_A_PAGE)
+        older = table.rows[-1][0] if len(table.rows) == _EVENTS_ON_A_PAGE else None
+    return page.render("audit/events", events=table, older=older, kinds=_KINDS)
 
 
-@get("/indices/{id:str}/events/{number:int}", sync_to_thread=True)
-def event(request: Call, id: Id, number: Number) -> Html:
-    page = Page(request, id)
-    found, stored = index_details.event(page.snapshot, id, number)
+def _event(request: Call, number: Number) -> Html:
+    page = Page(request, id := request.path_params.get("id", FEED))
+    found, stored = recorded.event(page.snapshot, id, number)
     origin = getattr(found.data, "origin", None)
-    source = index_details.event(page.snapshot, id, origin)[0] if origin else found
+    source = recorded.event(page.snapshot, id, origin)[0] if origin else found
     return page.render(
-        "event",
+        "audit/event",
         event=found,
         stored=stored,
         summary=summary(found.data),
         origin=origin,
+        copied=source.data if isinstance(source.data, UnderlyingCopied) else getattr(source.data, "feed", None),
         proposal=getattr(found.data, "proposal", None),
         documents=documents_of(source.data),
     )
 
 
-@get("/indices/{id:str}/registers", sync_to_thread=True)
-def registers(request: Call, id: Id) -> Html:
-    return Page(request, id).render("registers")
+@get("/feed", sync_to_thread=True)
+def feed(request: Call, kind: Text = None, first: From = None, last: To = None, instrument: Text = None) -> Html:
+    page = Page(request, FEED)
+    snapshot = page.snapshot
+    newest = snapshot.recorder.latest_link(FEED, PricesRecorded.TOPIC, last=snapshot.version(FEED))
+    latest = day(newest[0].needed_until) if newest else None
+    return inputs_page(page, kind or "prices", day(first), day(last), instrument, latest)
+
+
+@get("/access", sync_to_thread=True)
+def access_log(request: Call, first: From = None, last: To = None, person: Text = None) -> Html:
+    page, refused = Page(request), usage_of(request).refused
+    log = users.access_log(page.snapshot, day(first), day(last), person)
+    return page.render(
+        "audit/access", users=users.list_users(ledger_of(request)), log=log, refused=refused and said(refused)
+    )
 
 
 @get("/indices/{id:str}/audit", sync_to_thread=True)
 def audit(request: Call, id: Id) -> Html:
     page = Page(request, id)
-    return page.render("audit", result=all_indices.verify(ledger_of(request), id, page.snapshot.position))
+    return _audit_page(page, all_indices.verify(ledger_of(request), id, page.snapshot.position))
 
 
-ROUTES = [events, event, registers, audit]
+@get("/audit", sync_to_thread=True)
+def audit_all(request: Call, verify: Flag = False) -> Html:
+    page = Page(request)
+    position = page.snapshot.position
+    return _audit_page(page, all_indices.verify(ledger_of(request), None, position) if verify else None)
+
+
+def _audit_page(page: Page, result: Verification | None) -> Html:
+    rows = [(x.stream, x.status, x.events, x.levels, x.head) for x in (() if result is None else result.verdicts)]
+    verdicts = Table(("stream", "status", "events", "levels", "last_hash"), rows)
+    return page.render("audit/audit", result=result, verdicts=verdicts)
+
+
+# Litestar cannot run one handler with two paths in a thread, so each path has its own.
+_LOGS = [
+    get(f"{stream}/events{number}", sync_to_thread=True)(handler)
+    for stream in ("/indices/{id:str}", "/feed")
+    for number, handler in (("", _events), ("/{number:int}", _event))
+]
+ROUTES = [*_LOGS, feed, access_log, audit, audit_all]

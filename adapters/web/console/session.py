@@ -13,9 +13,9 @@ from msgspec import Struct
 
 from indexledger.adapters.application import users
 from indexledger.adapters.web.access import Call, end_session, forget_expired, ledger_of, local_path, open_session
-from indexledger.adapters.web.console.rendering import Html, Page
 from indexledger.adapters.web.parameters import Name, Text
 from indexledger.adapters.web.usage import usage_of
+from indexledger.adapters.web.views.page import Html, Page
 
 _STATIC = {
     "parts.css": ("rendering/pages", "text/css"),

@@ -1,0 +1,55 @@
+"""The few events that tell where each index stands, for all indices in three queries."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, Connection, Select, and_, func, select
+
+from indexledger.adapters.store.schema import commits, events
+from indexledger.domain.index.events import DeliveryReceived, IndexCreated, LevelsPublished, LevelsRestated
+from indexledger.domain.index.hash_chain import Link
+
+
+class Standing(NamedTuple):
+    links: list[Link]
+    """Those of the wanted topics, and the publications from the last close but one."""
+    has_new_inputs: bool
+    """Whether a delivery came after the last close."""
+
+
+def standings(connection: Connection, position: int, topics: Collection[str]) -> dict[str, Standing]:
+    """Every step is a seek in an index of the database, so the cost does not grow with the length of the record."""
+    stream = events.c.originator_id
+    head = select(commits.c.version).where(commits.c.stream == stream, commits.c.position <= position)
+    head = head.order_by(commits.c.position.desc()).limit(1)
+    created = select(stream.label("stream"), head.scalar_subquery().label("head"))
+    heads = created.where(events.c.topic == IndexCreated.TOPIC).cte("heads").prefix_with("MATERIALIZED")
+    closed = _latest(LevelsPublished.TOPIC, heads.c.stream, heads.c.head)
+    ends = (
+        select(heads, closed.label("closed")).where(heads.c.head.is_not(None)).cte("ends").prefix_with("MATERIALIZED")
+    )
+    before = _latest(LevelsPublished.TOPIC, ends.c.stream, ends.c.closed - 1)
+
+    def links(wanted: Collection[str], *conditions: ColumnElement[bool]) -> Select[Any]:
+        version = events.c.originator_version
+        # "+ 0" keeps the planner off the index by version, which would walk the whole stream.
+        matches = and_(stream == ends.c.stream, events.c.topic.in_(wanted), version + 0 <= ends.c.head, *conditions)
+        columns = (stream, version, events.c.topic, events.c.state, events.c.hash, events.c.needed_until)
+        return select(*columns).select_from(ends.join(events, matches))
+
+    found: dict[str, list[Link]] = defaultdict(list)
+    recent = links((LevelsPublished.TOPIC, LevelsRestated.TOPIC), events.c.originator_version >= before)
+    for query in (links(topics), recent):
+        for id, version, topic, state, *rest in connection.execute(query):
+            found[id].append(Link(version, topic, state if isinstance(state, bytes) else str(state).encode(), *rest))
+    delivered = select(ends.c.stream, _latest(DeliveryReceived.TOPIC, ends.c.stream, ends.c.head) > ends.c.closed)
+    return {id: Standing(sorted(found[id]), bool(is_new)) for id, is_new in sorted(connection.execute(delivered).all())}
+
+
+def _latest(topic: str, stream: ColumnElement[Any], up_to: ColumnElement[Any]) -> ColumnElement[int]:
+    """The version of a stream's last event of a topic, or zero."""
+    other = events.alias()
+    version = other.c.originator_version
+    query = select(version).where(other.c.topic == topic, other.c.originator_id == stream, version <= up_to)
+    return func.coalesce(query.order_by(version.desc()).limit(1).correlate_except(other).scalar_subquery(), 0)
