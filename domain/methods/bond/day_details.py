@@ -7,6 +7,7 @@ from indexledger.domain.engine.method_contract import Coming, Holding, Rebalance
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.market.calendars import add_months
 from indexledger.domain.methods.bond.basket import BondState
+from indexledger.domain.methods.bond.explain.workings import workings
 from indexledger.domain.methods.bond.instrument.yields import analytics
 from indexledger.domain.methods.bond.pricing.inputs import Context
 from indexledger.domain.methods.bond.pricing.lines import holdings
@@ -16,7 +17,6 @@ from indexledger.domain.methods.bond.schedule import rebalances
 from indexledger.domain.methods.bond.selection.rules import Selection, Selector
 from indexledger.domain.methods.bond.selection.sizes import candidates, sizes
 from indexledger.domain.methods.bond.settings import BondSettings
-from indexledger.domain.methods.bond.workings import workings
 from indexledger.domain.tables import Table
 
 

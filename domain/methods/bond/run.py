@@ -3,15 +3,18 @@
 import datetime as dt
 from bisect import bisect_left, bisect_right
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from functools import cached_property
 
-from indexledger.domain.engine.method_contract import Held, Rebalance, Run, Task
+from indexledger.domain.engine.inputs_used import Uses
+from indexledger.domain.engine.method_contract import DayInputs, Held, Rebalance, Run, Task
 from indexledger.domain.engine.notes import Breach, Note
 from indexledger.domain.engine.rebalance_periods import periods
 from indexledger.domain.errors import StoppedError, stopped
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.methods.bond.basket import Basket, BondState
 from indexledger.domain.methods.bond.day_details import BondDay
+from indexledger.domain.methods.bond.explain.inputs_used import add_selection, level_inputs
 from indexledger.domain.methods.bond.pricing import guards
 from indexledger.domain.methods.bond.pricing.action_checks import check_actions
 from indexledger.domain.methods.bond.pricing.inputs import Context
@@ -47,7 +50,7 @@ def calculate(task: BondTask) -> Run[BondState]:
     notes, breaches = list(dict.fromkeys(fold.notes)), list(dict.fromkeys(fold.breaches))
     return Run(
         list(levels), list(levels.values()), state, reads_from, last_day, notes, breaches, fold.moves,
-        held=lambda: _held(task), dead_end=fold.dead_end if levels else None,
+        held=lambda: _held(task), used=lambda: _used(task), dead_end=fold.dead_end if levels else None,
     )  # fmt: skip
 
 
@@ -57,6 +60,22 @@ def _held(task: BondTask) -> Iterator[Held]:
         if valued := close.valuation or (close.purchase and close.purchase.at_bid):
             base = (valued.opening if close.valuation else close.basket).base
             yield from held_lines(valued, task.definition.currency, base.level / base.value)
+
+
+def _used(task: BondTask) -> Iterator[DayInputs]:
+    fold, index = Fold(task), (task.definition, task.settings, task.market)
+    for close in fold.closes():
+        last, context = close.basket.day, fold.context
+        if close.valuation:
+            coming = next_rebalance(*index, close.valuation.opening.day)
+            for inputs in level_inputs(context, close.valuation):
+                uses = Uses()
+                if inputs.day == coming.selection_day:
+                    add_selection(uses, context, fold.selector.select(inputs.day, coming.adjustment_day), inputs.day)
+                if inputs.day < last or not close.purchase:
+                    yield replace(inputs, others=[*inputs.others, *uses.used()])
+        if close.purchase:
+            yield DayInputs(last, (), (), BondDay(context, close, next_rebalance(*index, last)).workings().inputs)
 
 
 class Fold:

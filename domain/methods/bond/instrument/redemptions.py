@@ -54,7 +54,7 @@ class Instalments:
         self.by_bond: dict[int, list[Instalment]] = defaultdict(list)
         for action in actions:
             if action.type in IN_PART and (bond := terms.place.get(action.instrument)) is not None:
-                row = terms.in_force(np.array([bond]), action.ex_date - dt.timedelta(days=1)).item()
+                row = terms.row_before(bond, action.ex_date)
                 if row >= 0 and terms.rows[row].amount_outstanding is not None:
                     self.by_bond[bond].append(Instalment(action, self.outstanding(bond, row, action.ex_date)))
         self.last_ones = {one.action for some in self.by_bond.values() for one in some if one.amount == one.outstanding}

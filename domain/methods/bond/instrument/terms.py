@@ -40,6 +40,10 @@ class TermsBook:
         rows = np.searchsorted(self._keys, bonds * _KEY_SPACING + day.toordinal(), side="right") - 1
         return np.where((rows >= 0) & (self._keys[rows] // _KEY_SPACING == bonds), rows, -1)
 
+    def row_before(self, bond: int, day: dt.date) -> int:
+        """The row in force on the eve of `day`, or -1."""
+        return int(self.in_force(np.array([bond]), day - dt.timedelta(days=1))[0])
+
     @cached_property
     def changes(self) -> list[dt.date]:
         """The dates from which some bond is valued differently. A new amount outstanding waits for a selection."""

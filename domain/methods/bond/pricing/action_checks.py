@@ -63,8 +63,8 @@ def _problems(context: Context, valuation: Valuation, column: int, action: Actio
             yield from instalment_problems(one, currency)
     elif action.type in IN_FULL:
         yield from _currency_problems(action, currency)
-        outstanding = context.instalments.outstanding(bond, valuation.rows.item(column), action.ex_date)
-        if action.amount is not None and action.amount < outstanding:
+        row = context.terms.row_before(bond, action.ex_date)
+        if action.amount is not None and action.amount < context.instalments.outstanding(bond, row, action.ex_date):
             yield (
                 f"{_named(action)} has an amount of {action.amount:,f}, but a {action.type} redeems the whole bond."
                 " Withdraw it, and import a partial_call, or the same with no amount."

@@ -77,9 +77,7 @@ class Positions:
     def fraction(self, context: Context, action: Action) -> Cell:
         if action not in self._fractions:
             bond = context.terms.place[action.instrument]
-            terms = context.terms.rows[
-                context.terms.in_force(np.array([bond]), action.ex_date - dt.timedelta(1)).item()
-            ]
+            terms = context.terms.rows[context.terms.row_before(bond, action.ex_date)]
             earlier = context.instalments.between(bond, terms.day, action.ex_date)
             outstanding = self.outstanding(terms, [one for one in earlier if one.action.key < action.key])
             row = self._instalments.add(date=action.ex_date, instrument=action.instrument, outstanding=outstanding)

@@ -83,7 +83,9 @@ class Transcription:
         return self.actions(bond, dt.date.min, day, *types)
 
     def removal(self, bond, day):
-        return next((d for d in self.market.decisions("remove") if d.instrument == bond.instrument and d.date <= day), 0)
+        return next(
+            (d for d in self.market.decisions("remove") if d.instrument == bond.instrument and d.date <= day), 0
+        )
 
     def terms(self, day):
         return {row.instrument: row for row in self.market.all(Instrument).between(dt.date.min, day)}
@@ -226,3 +228,14 @@ def test_levels_and_the_workbook_agree_with_a_day_by_day_decimal_transcription(g
         assert_formulas_agree(scenario, scenario.definition.start_date, through)
     expected = {day: float(level) for day, level in Transcription(scenario).levels(through).items()}
     assert scenario.run(through).levels == pytest.approx(expected, rel=1e-12)
+
+
+@pytest.mark.parametrize("generator", GENERATORS)
+def test_the_inputs_in_bulk_are_those_of_each_days_workings(generator):
+    scenario, through = history(generator, 3)
+    scenario = with_decisions(scenario, through, 3)
+    (run,) = scenario.run(through).runs
+    for inputs, alone in zip(run.used(), scenario.run_in_steps(run.days), strict=True):
+        found = {(one.kind, one.key) for one in (*inputs.standing, *inputs.others)}
+        found |= {("prices", (str(inputs.day), name)) for name in inputs.priced}
+        assert found == {(one.kind, one.key) for one in alone.last_day.workings().inputs}, inputs.day

@@ -8,6 +8,7 @@ from indexledger.domain.engine.inputs_used import Uses
 from indexledger.domain.engine.method_contract import Rebalance, Workings
 from indexledger.domain.engine.number_format import figure, term
 from indexledger.domain.facts.kinds import Cell, Price
+from indexledger.domain.methods.bond.explain.inputs_used import add_events, add_selection
 from indexledger.domain.methods.bond.instrument.coupons import span_so_far, span_to_come
 from indexledger.domain.methods.bond.level import index_level
 from indexledger.domain.methods.bond.pricing.inputs import Context
@@ -82,9 +83,6 @@ class _Page:
         self.steps.append(f"Interest accrues to the settlement date, {valued.settlements[-1]}.")
         self._add_sources(valued, "in the level")
         self._add_payments(valued)
-        for removal in self.context.removals.between(basket.selection_day, self.day):
-            if removal.instrument in basket.names:
-                self.uses.add(removal, "removal")
         rows: list[tuple[Cell, ...]] = []
         for column, name in enumerate(basket.names):
             quote: tuple[Cell, ...] = (None, None, None, None)
@@ -137,16 +135,9 @@ class _Page:
         self.add_selection(selection, f"Selection of {selection.day}")
 
     def add_selection(self, selection: Selection, title: str) -> None:
-        context, rows = self.context, []
-        for bond, name in enumerate(context.terms.names):
-            rows.append((name, "in" if selection.chosen[bond] else "out", selection.reason(bond)))
-            if selection.rows[bond] >= 0:
-                self.uses.add(context.terms.rows[selection.rows[bond]], "selection")
-            for actions, by in ((context.distress, selection.day), (context.redemptions, self.day)):
-                if actions.dates[bond] <= by.toordinal():
-                    self.uses.add(actions.by_bond[bond], "selection")
-            if (removal := selection.removals.get(bond)) and removal.date <= self.day:
-                self.uses.add(removal, "selection")
+        add_selection(self.uses, self.context, selection, self.day)
+        names = enumerate(self.context.terms.names)
+        rows = [(name, "in" if selection.chosen[bond] else "out", selection.reason(bond)) for bond, name in names]
         self.tables.append(Table(("instrument", "selected", "reason"), rows, title))
 
     def _add_sizes(self, sizes: Sizes) -> None:
@@ -188,14 +179,10 @@ class _Page:
                 self.uses.add(fixing, f"converts {currency} {purpose}")
                 rate = f"{figure(found.factors[-1])} {context.definition.currency}"
                 self._say(f"fx: one {currency} is {rate}, from {fixing.pair} {fixing.spot} of {fixing.date}")
-        for column, bond in enumerate(valued.opening.bonds.tolist()):
-            terms = context.terms.rows[valued.rows[column]]
+        add_events(self.uses, context, valued, valued.days[-1])
+        for column, row in enumerate(context.terms.in_force(valued.opening.bonds, valued.days[-1]).tolist()):
+            terms = context.terms.rows[row]
             self.uses.add(terms, "accrual")
-            for actions, use in ((context.distress, "ends accrual and coupons"), (context.redemptions, "redemption")):
-                if actions.dates[bond] <= valued.days[-1].toordinal():
-                    self.uses.add(actions.by_bond[bond], use)
-            for one in context.instalments.between(bond, valued.opening.selection_day, valued.days[-1]):
-                self.uses.add(one.action, "redemption in part")
             if terms.coupon_type == "inflation" and not valued.redeemed[-1, column]:
                 date = min(valued.settlements[-1].toordinal(), valued.schedules.maturity.item(column))
                 self._add_ratio(valued, column, date, valued.ratios.item(-1, column))

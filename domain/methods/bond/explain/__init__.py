@@ -1,0 +1,1 @@
+"""How a day's level came about, and from which facts."""
