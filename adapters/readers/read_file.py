@@ -85,6 +85,10 @@ def _read_file(file: Upload, kind: str, options: ReadOptions, withdrawal: bool) 
     return reading
 
 
+def _holds_another(name: str, names: list[str]) -> bool:
+    return any(other != name and (not name or other.startswith(f"{name}.")) for other in names)
+
+
 def _the_table(file: Upload, kind: str, options: ReadOptions, withdrawal: bool) -> tuple[Body, Layout]:
     """One of a workbook's sheets must have a header for the kind. Of other tables, one must have its columns."""
     tables: list[tuple[Body, Layout | InvalidInputError]] = []
@@ -107,6 +111,9 @@ def _the_table(file: Upload, kind: str, options: ReadOptions, withdrawal: bool) 
     tables = [table for table in tables if table[0].how.get("header") != "none"] or tables
     if not any("sheet" in body.grid.how for body, _ in tables):
         tables = [table for table in tables if isinstance(table[1], Layout)] or tables[:1]
+        # What stands around the rows of a nested file may have a date and a number too.
+        names = [body.grid.name for body, _ in tables]
+        tables = [table for table in tables if len(table[0].rows) > 1 or not _holds_another(table[0].grid.name, names)]
     if len(tables) > 1:
         names = [body.grid.name for body, _ in tables if body.grid.name]
         raise InvalidInputError(

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexledger.domain.facts.currencies import is_currency
+from indexledger.domain.facts.fx_direction import size_warnings
 from indexledger.domain.facts.kinds import Action, Fact, Fx, History, Instrument, Members, Rate, Tax, Underlying
 from indexledger.domain.facts.validation import unused_cells
 from indexledger.domain.selection.ratings import notch
@@ -81,6 +82,7 @@ def fact_warnings(facts: Sequence[Fact]) -> list[str]:
     if 0 < highest_tax < 1 or 0 < highest_coupon < 0.1:
         warnings.append("The rates look like fractions, but are read as percent: 4.25 is 4.25%.")
     warnings += _reference_warnings([fact for fact in facts if isinstance(fact, Instrument)])
+    warnings += size_warnings([fact for fact in facts if isinstance(fact, Fx)])
     pairs = sorted({fact.pair for fact in facts if isinstance(fact, Fx)})
     unknown = [pair for pair in pairs if not (is_currency(pair[:3]) and is_currency(pair[3:]))]
     warnings += _said("A pair with a code that is no currency", range(len(unknown)), unknown.__getitem__)

@@ -97,6 +97,12 @@ FX = {
     "a title among notes": (
         "Table 9\nTitle,In dollars,In pounds\nIssued,20-Mar-2024,20-Mar-2024\nSeries ID,QA,QB\n15-Mar-2024,1.25,0.86",
         "--column 'spot=In dollars' --instrument EURUSD", DOLLAR),
+    "a header that changes": (
+        f"Date|1 USD|1 RUB\n{ONE}||\nDate|100 JPY|1 USD\n{TWO}|4,6|6,85", "--quote DKK", KRONER),
+    "codes under any header": (f'"Cube";"x"\n\n"Date";"D1";"Value"\n{TWO};JPY100;4.6\n{TWO};USD1;6.85', "--quote DKK", KRONER),
+    "a date for an id": (
+        f'<rates to="DKK"><day id="{TWO}"><c code="USD" rate="685,00"/><c code="JPY" rate="4,60"/></day></rates>',
+        "--quote DKK --per 100", KRONER),
     "some of the rows": (f"date,pair,tenor,rate\n{TWO},EURUSD,SP,1.25\n{TWO},EURUSD,3M,1.26", "--where tenor=SP", DOLLAR),
 }  # fmt: skip
 UNDERLYING = {
@@ -113,6 +119,13 @@ UNDERLYING = {
     "a footer in Japanese": (
         "日付,終値,始値\n2024年3月14日,210.5,1\n2024/03/15,211.25,1\n本資料は2024年の試験用です。".encode("cp932"),
         "--encoding cp932 --column level=終値"),
+    "a last column with no name": ('"History"\nDate;Last;Close;Trades\n14/03/2024;1;210.5;7;9.5\n15/03/2024;1;211.25;7;9.5', ""),
+    "day first, with no marks": ("date,level\n14032024,210.5\n15032024,211.25", ""),
+    "counts around the rows": (
+        f'{{"from":"2024-04-01","count":2,"rows":[{{"date":"{ONE}","value":"210.5"}},{{"date":"{TWO}","value":"211.25"}}]}}', ""),
+    "notes under a code": (
+        f",S.1,S.1_FLAGS\n,An index,\nunit,pts,\nunit multiplier,one,\nupdated,2024-03-18 10:00:00,\n{ONE},210.5,\n{TWO},211.25,"
+        "\n2024-03-16,.,No value", ""),
     "a numbered footnote": (f"date,level\n{ONE},210.5\n{TWO},211.25\n1) Les chiffres sont provisoires.", ""),
     "one of two blocks": (
         f"Date,Ours,,Date2,Theirs\n{ONE},210.5,,2024-03-12,1\n{TWO},211.25,,2024-03-13,2\n,,,{ONE},3", "--column level=Ours"),
@@ -144,6 +157,8 @@ OTHERS = {
         "prices", f"<table><tr><th>Date<th>Ticker<th>Close<tr><td rowspan=2>{ONE}<td>A<td>210.5<tr><td>B<td>31"
         f"<tr><td>{TWO}<td>A<td>211.25</table>", "", PAIR),
     "a day's prices": ("prices", "Symbol,Series,Close\nA,EQ,210.5\nA,BL,9\nB,EQ,31", f"--date {ONE} --where Series=EQ", PAIR[:2]),
+    "headings between rows": (
+        "prices", "Code;Name;NAV;Date\nOpen ended funds\nA;x;210.5;14-Mar-2024\n\nAnother fund house\nB;y;31;14-Mar-2024", "", PAIR[:2]),
     "tickers that are words": ("prices", f"date,MAX,SLOT,ZZ\n{ONE},1,2,3", "", [f"{ONE} MAX 1", f"{ONE} SLOT 2", f"{ONE} ZZ 3"]),
     "holdings": (
         "members", 'A Fund\nAs of,"Mar 15, 2024"\nStarted,"May 2, 2000"\n\nTicker,Name,Weight (%),Shares,Price\n'

@@ -78,7 +78,7 @@ def _decimals(sheet: Sheet, name: str) -> list[Decimal | None]:
         value, unit = (Decimal(number.literal), number.unit) if number else (None, "")
         if value is not None and name in _FRACTIONS and (unit == "%" or all_percent):
             value, sheet.how["weights" if name == "weight" else name] = value.scaleb(-2), "in percent"
-        elif value is not None and unit in PENCE and name not in _MONEY:
+        elif value is not None and unit in PENCE and name == "level":
             value = value.scaleb(-2) if sheet.options.pence == "pounds" else value
             if sheet.options.pence is None:
                 sheet.fault(place, name, "is in pence. Give --pence keep for a share quoted in GBX, or --pence pounds")

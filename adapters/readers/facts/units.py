@@ -13,7 +13,11 @@ from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts.currencies import SHARED_SIGNS, currency_meant, is_currency
 from indexledger.domain.facts.validation import currency_problem
 
-_IN_HEADER = re.compile(r"(?<=[ (\[_])(?:GB[px]|ZAc|[Pp]ence|[A-Z]{3}|US\$|[€£$¥])(?=[)\]]|$)|(?<=\()p(?=\))")
+# Outside brackets only the main codes count, since AMD and ALL are tickers too.
+_IN_HEADER = re.compile(
+    r"(?<=[ (\[_])(?:GB[PpXx]|ZAc|[Pp]ence|EUR|USD|CHF|JPY|DKK|SEK|NOK|PLN|CAD|AUD|HKD|US\$|[€£$¥])(?=[)\]]|$)"
+    r"|(?<=[(\[])(?:[A-Z]{3}|p)(?=[)\]])"
+)
 _IN_BRACKETS = re.compile(r"[(\[]([^()\[\]]{1,40})[)\]]")
 _MAY_BE_SCALED = {"shares": range(1, 10), "amount_outstanding": range(1, 10), "rate": (-2,), "coupon": (-2,)}
 _PER, _UNIT_MULT = frozenset(words_for("per unit")), frozenset(words_for("unit_mult"))
@@ -44,6 +48,8 @@ def scale_of(sheet: Sheet, name: str) -> int:
 
 def per_in_notes(sheet: Sheet, place: int) -> int | None:
     """From a row such as "Unit, 1, 100" above the rates."""
+    if not sheet.body.notes:
+        return None
     column = sheet.layout.blocks[place // len(sheet.body.rows)].places.get("spot")
     if column is None or column >= len(sheet.body.grid.columns) or not sheet.body.is_as_written:
         return None

@@ -49,7 +49,7 @@ class Body:
         return [n for n in range(len(self.columns)) if n == self.key or any(row[n] for row in self.header)]
 
     def is_inherited(self, column: int) -> bool:
-        return len(self.grid.columns) - self.grid.inherited <= column < len(self.grid.columns)
+        return self.is_as_written and len(self.grid.columns) - self.grid.inherited <= column < len(self.grid.columns)
 
     def sample(self, column: int) -> list[str]:
         """Its first values."""

@@ -19,6 +19,7 @@ _STANDS_IN_FOR = {"bid": "price", "dividend": "type", "split": "type"}
 _FILE_ENDINGS = re.compile(
     r"(\.(csv|tsv|txt|xlsx|xlsm|xls|ods|json|jsonl|ndjson|xml|html?|parquet|gz|zip))+$", re.IGNORECASE
 )
+_SIX_LETTERS = re.compile("(?!FX)[A-Z]{3}/?[A-Z]{3}")
 _NEVER_WIDE = ("actions", "instruments", "holidays", "underlying", "history", "shares")
 _ONE_SERIES = ("prices", "fx", "rates", "underlying", "history", "cpi")
 _OF_EVERY_PAIR = ("base", "quote", "per", "unit_mult", "fixing")
@@ -153,6 +154,11 @@ class _Chooser:
         numeric = sum(self.body.holds_numbers(n) or not self.body.sample(n) for n in places[:100])
         if numeric * 2 <= len(places[:100]) and (len(places) <= 3 or self.given is not None or not numeric):
             return None
+        if self.kind == "fx" and self.given is None and not is_said and not all(map(_SIX_LETTERS.fullmatch, headers)):
+            raise self.body.refusal(
+                f"has no header that is a pair or a currency: its columns are {self.body.listed()}. Name one and its "
+                f"pair, as with {self.body.flag('spot', places[0])} and --instrument PAIR."
+            )
         if self.given is None and not is_said:
             suspicions.refuse_a_days_range(self.headers, places)
         return Layout([Block({self.value or "": n}, self.headers.rows[0][n]) for n in places], is_wide=True)
@@ -175,6 +181,9 @@ class _Chooser:
             )
             if is_named and is_free:
                 places[self.value or ""] = numbers[0]
+        if self.kind == "fx" and self.given is None and not places.keys() & {"pair", "base", "quote"}:
+            codes = [n for n in free if (cells := self.body.sample(n)) and all(map(currency_and_units, cells))]
+            places |= {"pair": codes[0]} if len(codes) == 1 and "pair" not in self.stated else {}
         suspicions.refuse_near_misses(self.headers, places)
         if not self._has_value(places) and self.kind not in ("members", "holidays") and not self.withdrawal:
             raise self._no_value()

@@ -17,6 +17,8 @@ _FIRST_WORD = re.compile(r"([^\W\d]+)\.?,?\s+(.+)")
 # As in 2024M01D15, 2024年1月15日 and 2024. 01. 15.
 _LETTERED = re.compile(r"([0-9]{4})(?:m|[年년.] ?)([0-9]{1,2})(?:[月월]|(?:d|[月월.] ?)([0-9]{1,2})[日일.]?)")
 _YEAR_FIRST = re.compile(r"([0-9]{4})([-/. ]?)([0-9]{2}|(?<=[-/. ])[0-9])\2([0-9]{2}|(?<=[-/. ])[0-9])")
+# No date with its year first has 19 or 20 for a month.
+_YEAR_LAST = re.compile(r"([0-9]{2})([0-9]{2})((?:19|20)[0-9]{2})")
 _THREE_NUMBERS = re.compile(r"([0-9]{1,2})([-/.]) ?([0-9]{1,2})\2 ?([0-9]{4}|[0-9]{2})\.?")
 _SERIAL = re.compile(r"([0-9]{5})(?:[.,][0-9]+)?")
 UNIX_TIME = re.compile(r"([0-9]{9,10})(?:\.0+)?|(?:/date\()?([0-9]{9,10})[0-9]{3}(?:(?:[+-][0-9]{4})?\)/)?")
@@ -34,7 +36,9 @@ _CENTURY_PIVOT = 70
 @lru_cache(maxsize=4096)
 def looks_like_date(text: str) -> bool:
     """Serial numbers do not, since prices look the same."""
-    if not 6 <= len(text) <= 60 or _SERIAL.fullmatch(text) or (text[0] != "/" and UNIX_TIME.fullmatch(text)):
+    if not 6 <= len(text) <= 60 or _SERIAL.fullmatch(text) or _YEAR_LAST.fullmatch(text):
+        return False
+    if text[0] != "/" and UNIX_TIME.fullmatch(text):
         return False
     is_month = not re.fullmatch(r"[0-9.]+", text) and _month(_bare(text)) is not None
     return is_month or any(parse_date(text, order) for order in ("dmy", "mdy"))
@@ -115,6 +119,8 @@ def month_named(text: str) -> int | None:
 
 def _bare(cell: Cell) -> str:
     text = text_of(cell)[:100].lower().removeprefix("'").removeprefix('="').removesuffix('"')
+    if parts := _YEAR_LAST.fullmatch(text):
+        return "/".join(parts.groups())
     if isinstance(cell, Decimal):
         return text.removesuffix(".0")
     text = _TIME.sub("", " ".join(text.replace("\u2011", "-").replace("\u2013", "-").split()))

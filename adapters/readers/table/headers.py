@@ -19,6 +19,7 @@ class Headers:
         if options.date is not None:
             self.stated.pop("date", None)
         self.has_numbered_key = column_number(options.columns.get(self.key, "")) is not None
+        self.has_per = options.per is not None
         titled = [n for n in body.titled() if n != body.key and not body.title(n).endswith("_FLAGS")]
         self.others = [n for n in titled if not body.is_inherited(n)]
         self.inherited = [n for n in titled if body.is_inherited(n)]

@@ -12,7 +12,7 @@ from indexledger.domain.facts.currencies import is_currency
 # NaN is not among them: it is what a failed calculation writes.
 _GAPS = frozenset(
     {"", "-", "--", "---", "–", "—", ".", "..", "...", ":", "null", "none", "nil", "na", "n/a", "n.a.", "n.a", "#n/a",
-     "#na", "<na>", "nd", "n/d", "#nv", "n/v", "k.a.", "k. a.", "#i/t", "nat"}
+     "#na", "<na>", "nd", "n/d", "#nv", "n/v", "k.a.", "k. a.", "#i/t", "nat", "n/e", "n.d.", "n.d"}
 )  # fmt: skip
 _UNITS = r"%|GB[px]|ZAc|ILa|[Pp]ence|p|(?:US)?\$|[€£¥]|[Kk]r\.?|[A-Z]{3}"
 _PARTS = re.compile(rf"([+-]?)\s?({_UNITS})?\s?([+-]?)([0-9.,][0-9.,' ]*?)([eE][+-]?[0-9]{{1,3}})?(-?)\s?({_UNITS})?")

@@ -29,7 +29,10 @@ NUMBER_COLUMNS = (
     "value", "shares", "free_float",
 )  # fmt: skip
 _DAYS_FROM_1900_TO_1904 = dt.timedelta(1462)
-_SEPARATOR = "Give the right --separator, or put values that hold it in quotation marks."
+_SEPARATOR = (
+    "Check --separator, and that values which hold it are quoted. If every row has more columns than are named, "
+    "--column reads one all the same."
+)
 _SAMPLE_ROWS = 2_000
 _MANGLED_NAME = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|formula .*)")
 
@@ -219,9 +222,12 @@ class Sheet:
         read = {place for block in self.layout.blocks for place in block.places.values()}
         width = 1 + max(n for n in {0, *read, *body.titled()} if n < len(body.grid.columns))
         lengths = np.array(body.grid.lengths)[body.rows - 1]
+        # A comma may be part of a value. Another separator that every row has once more only ends a nameless column.
+        is_meant = body.grid.separator not in (",", " ") or bool(self.options.columns)
+        may_have_slipped = body.grid.separator and not (is_meant and lengths.min() == lengths.max())
         for column in body.columns[width : len(body.grid.columns)]:
             for place in compress(range(len(column)), map(text_of, column)):
-                if body.grid.separator:
+                if may_have_slipped:
                     self.fault(
                         place, None, "it has more cells than the header, as if a value held a separator", _SEPARATOR
                     )
@@ -230,7 +236,7 @@ class Sheet:
         if body.grid.separator and len(short := np.flatnonzero(lengths < width)):
             if set(range(width)) - read or body.grid.separator == " ":
                 for place in short.tolist():
-                    self.fault(place, None, f"it has {lengths[place]} cells, and the header has {width}", _SEPARATOR)
+                    self.fault(place, None, f"it has only {lengths[place]} of the header's {width} cells", _SEPARATOR)
             else:
                 self.warnings.append(f"Row {body.rows[short[0]]} ends early. Its last cells are read as empty.")
 

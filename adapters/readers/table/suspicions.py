@@ -82,7 +82,7 @@ def refuse_near_misses(headers: Headers, places: Mapping[str, int]) -> None:
         near = [] if is_known(headers.fields[place]) else get_close_matches(headers.word(place), alike, n=1, cutoff=0.8)
         if "weight" in absent and "shares" not in places and not is_known(headers.fields[place]):
             near = ["weight"] if body.holds_numbers(place) else near
-        if "per" in absent and "unit_mult" not in places and _holds_units(body.columns[place]):
+        if "per" in absent and "unit_mult" not in places and not headers.has_per and _holds_units(body.columns[place]):
             near = ["per"]
         if "status" in absent and body.holds_numbers(place) and any("." in text for text in body.sample(place)):
             raise body.refusal(
@@ -102,15 +102,14 @@ def refuse_a_days_range(headers: Headers, places: Sequence[int]) -> None:
     """An open, a high, a low and a close under headers that we do not know are not four instruments."""
     body, titles = headers.body, [headers.rows[0][n] for n in places]
     are_tickers = all(re.fullmatch("[A-Z]+", t) for t in titles) or any(re.search("[0-9_.]", t) for t in titles)
-    if headers.kind == "fx" or not 4 <= len(places) <= 9 or (are_tickers and not set("OHLC") <= set(titles)):
+    if headers.kind != "prices" or not 4 <= len(places) <= 9 or (are_tickers and not set("OHLC") <= set(titles)):
         return
     for first in range(len(places) - 3):
         four = places[first : first + 4]
         if any(_is_a_range([body.columns[n][:200] for n in four], mark) for mark in ("point", "comma")):
-            name, value = NAME_AND_VALUE[headers.kind]
             raise body.refusal(
-                f"seems to hold one {name}'s open, high, low and close, in {body.listed(four)}. Give --instrument NAME "
-                f"and --column {value}=HEADER for the close, or --column {name}= if each header is a name."
+                f"seems to hold one instrument's open, high, low and close, in {body.listed(four)}. Give --instrument "
+                "NAME and --column price=HEADER for the close, or --column instrument= if each header is a name."
             )
 
 
@@ -120,7 +119,9 @@ def about_unread_columns(headers: Headers, places: Mapping[str, int], read: Coll
     units = [
         n
         for n in headers.meaning("currency unit per unit_mult", unread)
-        if kind not in ("members", "holidays", "instruments") and not set(body.sample(n)) <= {"0", "1"}
+        if kind not in ("members", "holidays", "instruments")
+        and not set(body.sample(n)) <= {"0", "1"}
+        and not any(body.columns[n] == body.columns[other] for other in places.values())
     ]
     for column in units[:3]:
         yield (
@@ -145,7 +146,7 @@ def about_unread_columns(headers: Headers, places: Mapping[str, int], read: Coll
 
 def _holds_units(cells: Sequence[Cell]) -> bool:
     texts = {text_of(cell) for cell in set(cells[:2000])} - {""}
-    return len(texts) > 1 and all(re.fullmatch(r"10{0,6}(\.0+)?", text) for text in texts)
+    return bool(texts - {"1", "1.0"}) and all(re.fullmatch(r"10{0,6}(\.0+)?", text) for text in texts)
 
 
 def _is_a_range(columns: Sequence[Sequence[Cell]], mark: str) -> bool:

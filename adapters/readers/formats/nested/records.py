@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
+from itertools import chain
 from typing import Any
 
 from indexledger.adapters.readers import limits
@@ -24,6 +25,8 @@ _UNITS = frozenset(words_for("per amount unit unit_mult"))
 
 
 def nested_grids(file: str, value: Any, options: ReadOptions, how: dict[str, str]) -> list[Grid]:
+    if isinstance(value, list) and (grid := _plain_grid(file, value, how)):
+        return [grid]
     finder = _Finder(file)
     finder.visit(value, (), (), is_row=isinstance(value, dict))
     wanted = {word_of(header) for header in (*options.columns.values(), *dict(options.conditions))}
@@ -35,6 +38,18 @@ def nested_grids(file: str, value: Any, options: ReadOptions, how: dict[str, str
     if not (grids := [grid for grid in grids if len(grid.columns) > grid.inherited]):
         raise InvalidInputError(f"{file} holds no table. Write a list of objects, one for each row.")
     return grids
+
+
+def _plain_grid(file: str, rows: list[Any], how: dict[str, str]) -> Grid | None:
+    """A list of flat objects is the commonest table and the largest, and needs no search."""
+    if set(map(type, rows)) != {dict} or not {list, dict}.isdisjoint(
+        map(type, chain.from_iterable(map(dict.values, rows)))
+    ):
+        return None
+    names = list(dict.fromkeys(chain.from_iterable(rows)))
+    limits.require_size(file, len(rows), len(names))
+    columns = [[_cell(name), *(_cell(row.get(name)) for row in rows)] for name in names]
+    return Grid(file, columns, [len(names)] * (len(rows) + 1), how) if names else None
 
 
 class _Finder:

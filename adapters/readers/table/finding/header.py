@@ -87,10 +87,10 @@ def unnamed_head(top: Rows, kind: str, options: ReadOptions, stated_key: int | N
     header = top[above]
     has_titles = any(cell for column, cell in enumerate(header) if column != key) or not any(top[start][key + 1 :])
     is_mistyped_row = re.search(r"\d", header[key]) and (any(map(looks_like_number, header)) or kind == "holidays")
-    if not has_titles or is_mistyped_row or word_of(header[key]) in words_for("maturity issue_date"):
+    if not has_titles or is_mistyped_row or word_of(header[key]) in words_for("maturity issue_date other_date"):
         return None
     head = _head(top, above, key, options, is_dated=True)
-    if (named_above := _above_series_notes(top, above, key)) is not None and head.first == above:
+    if (named_above := _above_series_notes(top, above, key)) is not None:
         return Head([top[named_above]], 0, key, named_above, head.start)
     return head
 
@@ -172,6 +172,8 @@ def _head(top: Rows, anchor: int, key: int, options: ReadOptions, *, is_dated: b
         last += 1
     while first and last - first + 1 < _MOST_HEADER_ROWS and labels(top[first - 1]):
         first -= 1
+    if not is_dated and last + 1 < len(top) and not top[last + 1][key]:
+        last += all(_UNIT.fullmatch(cell) for cell in top[last + 1] if cell)
     start = _after_notes(top, last + 1, key) if is_dated else last + 1
     head = Head(list(top[first : last + 1]), anchor - first, key, first, start, is_dated)
     return _as_stated(top, head, options) if is_dated else head
