@@ -67,6 +67,8 @@ class Common:
         return application.application.declared(self.by)
 
     def open(self, *, create: bool = False) -> "closing[App]":
+        if self.ledger == ":memory:":
+            raise InvalidInputError("A ledger in memory would be gone when the command ends. Use it from Python.")
         return closing(application.application.App(self.ledger, create=create))
 
 

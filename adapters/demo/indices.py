@@ -1,14 +1,15 @@
 """The demo's indices: every template, with generated feeds and none of the real indices' identifiers."""
 
-import random
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from indexledger.adapters.application.commands.create_index import checked_definition
 from indexledger.adapters.demo import markets
-from indexledger.adapters.demo.markets import Feed
+from indexledger.adapters.demo.markets import Chance, Feed
 from indexledger.adapters.readers.definition_overrides import template_table, with_settings
 from indexledger.domain.index.definition import Definition
+
+_SECOND_SEED = 2025
 
 
 class DemoIndex(NamedTuple):
@@ -17,8 +18,14 @@ class DemoIndex(NamedTuple):
     feeds: list[Feed]
 
 
-def demo_indices(chance: random.Random) -> dict[str, DemoIndex]:
+class Cast(NamedTuple):
+    indices: dict[str, DemoIndex]
     """Underlying indices first."""
+    for_all: list[Feed]
+    """What goes to the ledger's feed, from which the indices that select their own shares draw."""
+
+
+def demo_cast(chance: Chance) -> Cast:
     dollar = markets.fixings(chance, "EURUSD", 1.13, 0.004, 0.0012)
     krone = markets.fixings(chance, "EURDKK", 7.44, 0.0001, -0.0002)
     governments = [("USD", country, "sovereign") for country in ("CA", "IT", "IL", "US", "SE", "HK", "AT", "FI", "CA")]
@@ -41,10 +48,29 @@ def demo_indices(chance: random.Random) -> dict[str, DemoIndex]:
         _index("LINKERSH", "hicpxt-hedged-dkk", "Linkers, hedged", [krone], {"method.underlying": "LINKERS"}),
         _index("OWNDEC", "decrement", "Four shares, less 5% a year", [], {"method.underlying": "OWN"}),
     ]
-    return {one.definition.id: one for one in indices}
+    more = Chance(_SECOND_SEED, chance.days[-1])
+    family = {"family": "TOP10", "instrument_currency": "EUR", "method.selection.count": 10, "method.cap.percent": 20}
+    net = {**family, "method.return_type": "net"}
+    buffered = {"method.selection.count": 25, "method.selection.enter_rank": 20, "method.selection.stay_rank": 30}
+    blend = {"method.weights": {"LARGE": 0.6, "GREEN": 0.4}, "method.underlyings": ["LARGE", "GREEN"]}
+    indices += [
+        _index("GREENIG", "green-bond", "Labelled green bonds, capped", markets.green_issuers(more)),
+        _index("EUROLINK", "euro-inflation-linked", "Euro linkers, with a floor", linker_feeds[:-1]),
+        _index("LARGE", "equity-market-cap", "The 25 largest, capped", [], buffered),
+        _index("TOP10-PR", "equity-market-cap", "Top ten, price", [], family),
+        _index("TOP10-NTR", "equity-market-cap", "Top ten, net return", [], net),
+        _index("TOP10-NTR-USD", "equity-market-cap", "Top ten, net return in dollars", [], {**net, "currency": "USD"}),
+        _index("BLEND", "basket", "60% shares, 40% green bonds", [], {**blend, "calendar": in_euros["calendar"]}),
+    ]
+    return Cast({one.definition.id: one for one in indices}, [dollar, *markets.companies(more)])
 
 
 def _index(id: str, template: str, name: str, feeds: list[Feed], settings: Mapping[str, Any] = {}) -> DemoIndex:
-    table = {key: value for key, value in template_table(template).items() if key not in ("isin", "identifiers")}
+    table = {
+        key: value
+        for key, value in template_table(template).items()
+        if key not in ("isin", "identifiers", "data_sources")
+    }
     own = {"id": id, "name": f"{name} (generated data)", "start_date": markets.START, "live_date": "2023-01-02"}
+    own["administrator"] = "The demo's administrator"
     return DemoIndex(template, checked_definition(with_settings(table, {**own, **settings})), feeds)

@@ -1,7 +1,6 @@
 """A month in the life of a demo ledger, with three errors that are found and corrected."""
 
 import datetime as dt
-import random
 import tempfile
 from collections.abc import Callable
 from contextlib import closing
@@ -17,7 +16,7 @@ from indexledger.adapters.application.commands.create_index import create_index
 from indexledger.adapters.application.commands.deliveries import read_files
 from indexledger.adapters.application.commands.propose_facts import propose_facts
 from indexledger.adapters.demo import markets
-from indexledger.adapters.demo.indices import demo_indices
+from indexledger.adapters.demo.indices import demo_cast
 from indexledger.adapters.demo.markets import Feed
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.options import ReadOptions, Upload
@@ -26,6 +25,7 @@ from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.people import Actor
 
 _SEED, _SOURCE = 2024, "generated data"
+_OPTIONS = import_facts.ImportOptions(_SOURCE)
 _OPERATOR, _APPROVER, _COMPLIANCE = (Actor(name, "declared", "demo") for name in ("operator", "approver", "compliance"))
 
 
@@ -35,26 +35,41 @@ class Demo(Struct, frozen=True):
     position: int
 
 
-def build_demo(location: PathLike, progress: Progress = lambda *_: None) -> Demo:
+def build_demo(location: PathLike, progress: Progress = lambda *_: None, *, today: bool = False) -> Demo:
     """The story is played in a scratch ledger, so that `location` gets all of it or nothing."""
-    with new_ledger(location) as (target, name), tempfile.TemporaryDirectory() as folder:
-        story = _Story(Path(folder, "demo.db"))
-        with closing(story.app):
-            for number, chapter in enumerate(chapters := story.chapters()):
-                progress(number, len(chapters))
-                chapter()
-            with story.app.database.frozen() as source:
-                copy_tables(source, target)
-            return Demo(name, list(story.indices), story.app.snapshot().position)
+    with (
+        new_ledger(location) as (target, name),
+        tempfile.TemporaryDirectory() as folder,
+        closing(play(Path(folder, "demo.db"), progress, today=today)) as app,
+    ):
+        with app.database.frozen() as source:
+            copy_tables(source, target)
+        played = app.snapshot()
+        return Demo(name, list(played.catalogue), played.position)
+
+
+def play(location: PathLike, progress: Progress = lambda *_: None, *, today: bool = False) -> App:
+    """With `today` the markets go on to the last weekday before today. The ledger is left on the real clock."""
+    days_back = (dt.datetime.now(dt.UTC).date() - dt.timedelta(days) for days in (1, 2, 3))
+    story = _Story(location, next(day for day in days_back if day.weekday() < 5) if today else markets.LAST)
+    try:
+        for number, chapter in enumerate(chapters := story.chapters()):
+            progress(number, len(chapters))
+            chapter()
+    except BaseException:
+        story.app.close()
+        raise
+    story.app.clock = None
+    return story.app
 
 
 class _Story:
-    def __init__(self, path: Path) -> None:
-        self.chance = random.Random(_SEED)
-        self.indices = demo_indices(self.chance)
+    def __init__(self, location: PathLike, last: dt.date) -> None:
+        self.chance, self.last = markets.Chance(_SEED, last), last
+        self.indices, self.for_all = demo_cast(self.chance)
         self.time = dt.datetime(2024, 11, 8, 9, tzinfo=dt.UTC)
         self.delivered = dt.date.min
-        self.app = App(path, create=True, clock=lambda: self.time)
+        self.app = App(location, create=True, clock=lambda: self.time)
 
     def chapters(self) -> list[Callable[[], None]]:
         return [self.launch, self.missed_split, self.late_dividend, self.wrong_bond_price, self.loose_ends]
@@ -96,24 +111,35 @@ class _Story:
         """One correction is left for the visitor to judge, and one day has only its first intraday levels."""
         self._evening(29)
         self.time = dt.datetime(2024, 12, 2, 11, tzinfo=dt.UTC)
+        ticks = markets.ticks(self.chance, self._feed("DE30", "prices"), self.time.date())
+        record_ticks.stream_ticks(self.app, _OPERATOR, "DE30", [ticks, b""], None, lambda _: None)
+        if self.last > markets.LAST:
+            self._close(self.last)
+            entry = registers.Entry("review", "Yearly review: no change.")
+            registers.file_record(self.app, _COMPLIANCE, list(self.indices), entry)
         navs = self._feed("FUNDS", "prices")
         day, fund, nav = next(row for row in navs.rows if row[:2] == (dt.date(2024, 11, 19), "FUND5"))
         restated = Feed("prices", navs.header, [(day, fund, f"{float(str(nav)) * 1.01:.3f}")])
         self._propose("FUNDS", restated, "The fund's administrator has restated a NAV")
-        ticks = markets.ticks(self.chance, self._feed("DE30", "prices"), self.time.date())
-        record_ticks.stream_ticks(self.app, _OPERATOR, "DE30", [ticks, b""], None, lambda _: None)
 
     def _morning(self, day: int) -> None:
         self.time = dt.datetime(2024, 11, day, 9, tzinfo=dt.UTC)
 
     def _evening(self, day: int, accept: str | None = None) -> None:
-        self.time = dt.datetime(2024, 11, day, 22, tzinfo=dt.UTC)
-        after, self.delivered = self.delivered, self.time.date()
+        self._close(dt.date(2024, 11, day), accept)
+
+    def _close(self, day: dt.date, accept: str | None = None) -> None:
+        self.time = dt.datetime.combine(day, dt.time(22), dt.UTC)
+        after, self.delivered = self.delivered, day
+
+        def deliver(feeds: list[Feed], ids: list[str] | None) -> None:
+            for part in (feed.between(after, day) for feed in feeds):
+                if part.rows:
+                    import_facts.import_readings(self.app, _OPERATOR, ids, self._read(part), _OPTIONS)
+
+        deliver(self.for_all, None)
         for id, index in self.indices.items():
-            for feed in index.feeds:
-                if (part := feed.between(after, self.delivered)).rows:
-                    options = import_facts.ImportOptions(_SOURCE)
-                    import_facts.import_readings(self.app, _OPERATOR, [id], self._read(part), options)
+            deliver(index.feeds, [id])
             self.time += dt.timedelta(minutes=1)
             close_index(self.app, _OPERATOR, id, CloseOptions(accept=accept if id == "DE30" else None))
 

@@ -16,6 +16,7 @@ from indexledger.adapters.application.commands.reset_clock import ClockWasReset,
 from indexledger.adapters.application.evidence import backup_restore
 from indexledger.adapters.application.queries.follow import LoggedEvent, follow
 from indexledger.adapters.files import PathLike
+from indexledger.adapters.store.database import IN_MEMORY
 
 
 class Ledger(Inputs, Levels, Governance, Evidence, Server, Backtests, ClientFiles):
@@ -30,7 +31,7 @@ class Ledger(Inputs, Levels, Governance, Evidence, Server, Backtests, ClientFile
         by: str | None = None,
         clock: Clock | None = None,
     ) -> Self:
-        """`location` is a SQLite file or a PostgreSQL URL: by default INDEXLEDGER_URL, or else ledger.db.
+        """`location` is a SQLite file, a PostgreSQL URL or ":memory:": by default INDEXLEDGER_URL, or else ledger.db.
 
         `by` is who acts: by default INDEXLEDGER_USER, or else the operating-system user.
         `clock` is for tests and demonstrations. Every event that it times says so.
@@ -47,11 +48,16 @@ class Ledger(Inputs, Levels, Governance, Evidence, Server, Backtests, ClientFile
         return cls.open(location)
 
     @classmethod
-    def demo(cls, location: PathLike | None = None) -> Self:
-        """Make a new ledger with every template on generated data, and open it."""
-        from indexledger.adapters.demo.story import build_demo
+    def demo(cls, location: PathLike | None = None, *, today: bool = False) -> Self:
+        """Make a new ledger with every template on generated data, and open it.
 
-        build_demo(_located(location))
+        With `today`, its markets go on from November 2024 to the last weekday.
+        """
+        from indexledger.adapters.demo.story import build_demo, play
+
+        if _located(location) == IN_MEMORY:
+            return cls(play(IN_MEMORY, today=today), None)
+        build_demo(_located(location), today=today)
         return cls.open(location)
 
     def __enter__(self) -> Self:

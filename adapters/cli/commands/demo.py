@@ -20,16 +20,22 @@ _TO_TRY = (
     "levels DE30 --from 2024-11-11 --to 2024-11-13 --as-of 2024-11-13",
     "explain DE30 2024-11-12",
     "correction show GREEN-C1",
+    "selection LARGE 2024-09-06",
+    "backtest --inputs-from LARGE --set method.cap.percent=8",
     "verify",
 )
 
 
-def demo(*, common: Common = COMMON) -> None:
-    """Make a new ledger with every template on generated data, and corrections to look at."""
+def demo(*, today: bool = False, common: Common = COMMON) -> None:
+    """Make a new ledger with every template on generated data, and corrections to look at.
+
+    Args:
+        today: Go on from November 2024 to the last weekday, so that no index is late.
+    """
     from indexledger.adapters.demo.story import build_demo
 
     with progress("Building the demo") as advance:
-        done = build_demo(common.ledger, advance)
+        done = build_demo(common.ledger, advance, today=today)
     is_default = common.ledger == os.environ.get("INDEXLEDGER_URL", COMMON.ledger)
     where = "" if is_default else f" --ledger {shlex.quote(done.ledger)}"
     show_done(
