@@ -16,7 +16,7 @@ from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.calendars import CalendarSpan
 from indexledger.domain.market.fact_tables import Entry, FactTable, Layer, Stack, history_in, pile
 from indexledger.domain.market.facts_in_force import Market
-from indexledger.domain.market.prices import PriceDay, decode_currencies, decode_names
+from indexledger.domain.market.price_day import PriceDay, decode_currencies, decode_names
 
 __all__ = ["Book", "Entry", "Retired", "price_day_of"]
 

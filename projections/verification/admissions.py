@@ -8,7 +8,7 @@ from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.facts.kinds import Action, Instrument, Members, Price, Shares
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import NEVER, Body, Event
-from indexledger.domain.market.prices import decode_names
+from indexledger.domain.market.price_day import decode_names
 
 _ABOUT_ONE_INSTRUMENT = (Action.kind, Instrument.kind, Shares.kind)
 

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 from indexledger import CheckFailedError, Ledger, StorageError
+from indexledger.projections.history.replay import Replay
 from indexledger.projections.history.rungs import rung_days
 from tests.support import forging
-from tests.support.ledgers import MEMBERS, price, raw_sql, two_shares, upload
+from tests.support.ledgers import MEMBERS, levels_of, price, raw_sql, two_shares, upload
 
 RESTATE = {"by": "approver", "outcome": "restate", "reason": "Material"}
 
@@ -146,3 +147,24 @@ def test_reading_stores_no_checkpoint(tmp_path):
         execute("DELETE FROM ledger_saved_states")
         index.explain("2024-01-05"), index.status(), ledger.verify()
         assert execute("SELECT count(*) FROM ledger_saved_states") == [(0,)]
+
+
+def test_verify_replays_once_however_many_newcomers_brought_late_facts(index, ledger, monkeypatch):
+    for name, day in (("CCC", "2024-05-13"), ("DDD", "2024-05-14")):
+        index.record("members", upload(f"date,instrument\n{day},AAA\n{day},{name}"))
+        index.record("instruments", upload(f"instrument,country\n{name},FR"))
+        index.record("prices", pd.DataFrame({"date": pd.bdate_range("2024-03-01", "2024-05-14"), name: 20}))
+        index.close(day)
+    days, calculate = [], Replay.calculate
+
+    def counting(*arguments, **options):
+        days.extend((calculation := calculate(*arguments, **options)).levels)
+        return calculation
+
+    monkeypatch.setattr(Replay, "calculate", counting)
+    ledger.verify()
+    assert len(days) == len(levels_of(index))
+    days.clear()
+    index.propose("prices", price("2024-05-02", "AAA", 101), reason="Wrong").approve(**RESTATE)
+    ledger.verify()
+    assert len(days) == len(levels_of(index)) + len(pd.bdate_range("2024-05-01", "2024-05-14"))
