@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice
 
 Cell = str | int | float | Decimal | dt.date | None
@@ -46,6 +47,12 @@ def pieces(rows: Rows) -> Iterator[Piece]:
         yield len(some), lines(some)
 
 
+def joined(rows: Iterator[bytes]) -> Iterator[Piece]:
+    """Of rows that are lines already."""
+    while some := list(islice(rows, _ROWS_AT_ONCE)):
+        yield len(some), b"".join(some)
+
+
 def parsed(text: Iterable[str]) -> Iterator[list[str]]:
     """Rows of text as it was before it was guarded."""
     csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
@@ -54,8 +61,13 @@ def parsed(text: Iterable[str]) -> Iterator[list[str]]:
 
 def cells(*some: Cell) -> bytes:
     """Part of a row, for those that are put together in bulk."""
-    texts = map(text_of, some)
-    return ",".join(['"{}"'.format(x.replace('"', '""')) if _NEEDS_QUOTES.search(x) else x for x in texts]).encode()
+    return ",".join(["" if x is None else _quoted(x) if type(x) is str else text_of(x) for x in some]).encode()
+
+
+@lru_cache(maxsize=8_192)
+def _quoted(cell: str) -> str:
+    text = text_of(cell)
+    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
 
 
 def woven(count: int, *columns: bytes | Sequence[bytes]) -> bytes:

@@ -12,7 +12,7 @@ class Scope(Struct, frozen=True):
 
     def holds(self, day: object, *, standing: bool = False) -> bool:
         """`day` is a date or its text. A record with no date is always held, and a standing one from before too."""
-        if not day:
+        if not day or not (self.first or self.last):
             return True
         is_early = self.first is not None and not standing and str(day) < str(self.first)
         return not is_early and (self.last is None or str(day) <= str(self.last))

@@ -18,7 +18,7 @@ Json = dict[str, Any]
 """Dates are text, and a number with a fraction or an exponent is an exact decimal."""
 
 PRICES = "prices-recorded.v1"
-_NEGATIVE_ZERO = re.compile(rb"[:,\[]-0[,\]}]")
+_NEGATIVE_ZERO = re.compile(rb"-0[,\]}]")
 _EXACT = msgspec.json.Decoder(float_hook=Decimal)
 _FLOATS = msgspec.json.Decoder()
 
@@ -46,8 +46,7 @@ class Stored(Struct, gc=False):
         return self.recorded_at.astimezone(dt.UTC).isoformat(timespec="microseconds").replace("+00:00", "Z")
 
     def body(self) -> Json:
-        literal = bytes(self.data)
-        if _NEGATIVE_ZERO.search(literal):
+        if _NEGATIVE_ZERO.search(literal := bytes(self.data)):
             return dict(json.loads(literal, parse_float=Decimal, parse_int=_signed))
         return dict(_EXACT.decode(literal))
 

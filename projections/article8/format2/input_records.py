@@ -8,7 +8,7 @@ from functools import lru_cache
 import msgspec
 
 from indexledger.domain.facts.encoding import ENCODER
-from indexledger.projections.article8.csv_bytes import Cell, Piece, Rows, cells, pieces, woven
+from indexledger.projections.article8.csv_bytes import Cell, Piece, Rows, cells, joined, woven
 from indexledger.projections.article8.format1 import input_records as format1
 from indexledger.projections.article8.format1.dossier import STAMP_COLUMNS
 from indexledger.projections.article8.format1.wording import label
@@ -43,19 +43,24 @@ def inputs(dossier: Dossier) -> Iterator[Piece]:
             yield from _prices(dossier, event, ended.get(event.version, {}))
         elif kind := dossier.facts.kind_recorded(event):
             main = _MAIN_VALUE.get(kind) or Dossier.VALUES[kind][0]
-            yield from pieces(
-                (kind, key[0], label(key[1:]), row.get(main), None, *origin, row.get("currency"))
-                for key, row, origin in _facts(dossier, kind, event, ended)
+            yield from joined(
+                b"%b,,%b,%b\n" % (cells(kind, key[0], label(key[1:]), row.get(main)), about, cells(row.get("currency")))
+                for key, row, about in _facts(dossier, kind, event, ended)
             )
 
 
-def of_kind(dossier: Dossier, kind: str) -> Rows:
+def of_kind(dossier: Dossier, kind: str) -> Iterator[Piece]:
     """The last column holds, as JSON, any stored field that this format has no column for."""
     ended, columns = _ended(dossier), KIND_COLUMNS[kind]
-    for event in dossier.events_of(f"{kind}-recorded.v1"):
-        for _, row, origin in _facts(dossier, kind, event, ended):
-            more = {name: row[name] for name in row if name not in columns}
-            yield *map(row.get, columns), *origin, ENCODER.encode(more).decode() if more else None
+    known = frozenset(columns)
+
+    def line(row: Json, about: bytes) -> bytes:
+        more = {} if known.issuperset(row) else {name: row[name] for name in row if name not in known}
+        other = cells(ENCODER.encode(more).decode()) if more else b""
+        return b"%b,%b,%b\n" % (cells(*map(row.get, columns)), about, other)
+
+    events = dossier.events_of(f"{kind}-recorded.v1")
+    return joined(line(row, about) for event in events for _, row, about in _facts(dossier, kind, event, ended))
 
 
 def calendars(dossier: Dossier) -> Rows:
@@ -105,15 +110,16 @@ def _ended(dossier: Dossier) -> dict[int, dict[Key, str]]:
 
 def _facts(
     dossier: Dossier, kind: str, event: Stored, ended: dict[int, dict[Key, str]]
-) -> Iterator[tuple[Key, Json, tuple[Cell, ...]]]:
+) -> Iterator[tuple[Key, Json, bytes]]:
     """Each row of the event as in a clean input file, with its key, and its status and provenance."""
     body, statuses = event.body(), ended.get(event.version, {})
-    origin = provenance(dossier, event, body["origin"], body.get("proposal"))
+    origin = cells(*provenance(dossier, event, body["origin"], body.get("proposal")))
+    in_force = b"in force," + origin
     for fact in body["facts"]:
         key = dossier.facts.key(kind, fact)
         if not dossier.scope.holds(key[0], standing=kind in _STANDING):
             continue
-        about = (statuses.get(key, "in force"), *origin)
+        about = b"%b,%b" % (statuses[key].encode(), origin) if key in statuses else in_force
         if kind == "fx":
             yield (key[0], fact["pair"], key[2]), {"fixing": key[2], **fact}, about
         elif "weights" in fact:

@@ -37,7 +37,7 @@ def _bulk(name: str, columns: Sequence[str], article: str, title: str, *, option
 
 def _of_kind(kind: str, title: str) -> _Table:
     item = _bulk(f"1a-{kind}", (*inputs.KIND_COLUMNS[kind], *inputs.PROVENANCE, "other_fields"), "1(a)", title)
-    return from_rows(item, partial(inputs.of_kind, kind=kind))
+    return StoredItem(item, lambda dossier, _: inputs.of_kind(dossier, kind))
 
 
 def _register(name: str, article: str, title: str, iosco: str, *registers: str) -> _Table:

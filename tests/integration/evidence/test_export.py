@@ -1,10 +1,6 @@
 """The Article 8 package: what it holds, how it is checked, and how it is restored."""
 
-import csv
 import io
-import json
-import zipfile
-from hashlib import sha256
 
 import openpyxl
 import pytest
@@ -12,30 +8,9 @@ import pytest
 from indexledger import CheckFailedError, InvalidInputError, Ledger, LedgerError, RefusedError, keygen, verify_package
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import from_generated, hedged_pair, price, two_shares, upload
+from tests.support.packages import members, repack, rows
 
 HOSTILE = ["=1+1", "<script>alert(1)</script>", "@SUM(A1)", "-2+3", "\x1b[31mred"]
-
-
-def members(path):
-    with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist()}
-
-
-def rows(files, name):
-    return list(csv.DictReader(io.StringIO(files[f"records/{name}.csv"].decode(), newline="")))
-
-
-def repack(path, files, *, mend_manifest=False):
-    if mend_manifest:
-        manifest = json.loads(files["manifest.json"])
-        manifest["files"] = {
-            n: {"sha256": sha256(files[n]).hexdigest(), "size": len(files[n])} for n in manifest["files"]
-        }
-        files = files | {"manifest.json": json.dumps(manifest).encode()}
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return path
 
 
 @pytest.fixture
