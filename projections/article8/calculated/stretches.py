@@ -64,14 +64,19 @@ def stretches(events: Sequence[Event[Body]], scope: Scope) -> Iterator[Stretch]:
 
 
 def _between_changes(events: Sequence[Event[Body]]) -> Iterator[tuple[int, Days]]:
-    """Only an approved change moves a published level, so the facts just before one give all since the last."""
+    """Only an approved change moves a published level, so the facts just before one give all since the last.
+
+    A late value that equals a fallback moves no level either, but the day was published without it.
+    """
     revisions: dict[dt.date, int] = {}
     days: Days = {}
+    last_fallback = dt.date.min
     for event in events:
-        if days and proposal_behind(event.data):
+        if days and (proposal_behind(event.data) or dt.date.min < event.data.changes_from <= last_fallback):
             yield event.version - 1, days
-            days = {}
+            days, last_fallback = {}, dt.date.min
         if isinstance(body := event.data, LevelsPublished | LevelsRestated):
+            last_fallback = max([last_fallback, *(note.date for note in body.notes if note.type == "fallback")])
             for day, level in zip(body.dates, body.unrounded, strict=True):
                 revisions[day] = revisions.get(day, 0) + 1
                 if level is not None:
