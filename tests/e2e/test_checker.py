@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from indexledger import Ledger, checker, keygen
+from indexledger.adapters.exports.zip_writer import new_zip
 from tests.conftest import unavailable
 from tests.support.ledgers import Clock, command_line, hedged_pair
 from tests.support.packages import FORMAT_1, edited, eventful, members, rechained, repack, unsigned, without_line
@@ -120,7 +121,10 @@ def test_a_wrong_key_fails_and_no_key_proves_no_maker(check, sample, folder, tmp
         ("1a-members", b"operator", b"someone"),
         ("1b-methodology", b"decimals,2", b"decimals,3"),
         ("1c-judgement", b"A takeover bid", b"A typing error"),
-        ("1d-disregarded", b"approver", b"someone"),
+        ("1a-calendars", b"WEEKDAYS", b"TARGET2"),
+        ("1a-use-of-inputs", b",prices,2024-01-03", b",prices,2024-01-04"),
+        ("1d-disregarded", b",90,", b",99,"),
+        ("1d-disregarded", b"It was right", b"It was late"),
         ("1e-deviations", b"\nfallback,2024-01-08", b"\nfallback,2024-01-09"),
         ("1f-people", b"\napprover", b"\nsomeone"),
         ("1g-complaints", b"Too low", b"<img src=x onerror=alert(1)>"),
@@ -158,8 +162,9 @@ def test_a_newer_format_is_not_called_a_failure(check, folder, tmp_path):
 
 def test_a_zip_with_wide_fields_is_read(check, folder, tmp_path, monkeypatch):
     monkeypatch.setattr(zipfile, "ZIP64_LIMIT", 100)
-    with Ledger.open(folder / "ledger.db") as ledger:
-        ledger.index("TWO").export(tmp_path / "wide.zip", key=folder / "ours")
+    with new_zip(tmp_path / "wide.zip") as zipped:
+        for name, content in members(folder / "one.zip").items():
+            zipped.add(name, content)
     assert b"PK\x06\x06" in (tmp_path / "wide.zip").read_bytes()
     assert members(tmp_path / "wide.zip") == members(folder / "one.zip")
     assert check(tmp_path / "wide.zip")[0] == "passed"

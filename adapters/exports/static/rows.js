@@ -156,11 +156,31 @@ function* intradayRows({ intraday }) {
   }
 }
 
+function* tickRows({ intraday }) {
+  for (const { data } of intraday) {
+    for (const [time, instrument, price] of (data.levels ?? []).flatMap((level) => level.ticks ?? [])) {
+      yield { day: data.date, cells: { time, instrument, price } };
+    }
+  }
+}
+
+function* calendarRows({ events }) {
+  for (const [{ calendar: span }, event] of ofTopics(events, "calendar-recorded.v1")) {
+    const lists = { closed: span.closed, early: span.early, open: span.open_weekends };
+    const days = Object.entries(lists).flatMap(([status, dates]) => (dates ?? []).map((date) => [date, status]));
+    for (const [date, status] of [["", ""], ...days.sort()]) {
+      yield { day: date, cells: { date, calendar: span.name, status, event } };
+    }
+  }
+}
+
 const EXPECTED_ROWS = new Map([
   ["levels", levelRows],
   ["intraday", intradayRows],
   ["corrections", correctionRows],
   ["1a-inputs", inputRows],
+  ["1a-calendars", calendarRows],
+  ["1a-ticks", tickRows],
   ["1b-methodology", methodologyRows],
   ["1c-judgement", judgementRows],
   ["1e-deviations", deviationRows],

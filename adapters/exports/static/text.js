@@ -32,25 +32,46 @@ function* linesOf(bytes) {
   }
 }
 
-// Each row as an object, with its number as a spreadsheet would show it. A leading apostrophe guards text.
+function* textLinesOf(bytes) {
+  for (let start = 0; start < bytes.length; ) {
+    const end = bytes.indexOf(10, Math.min(start + 2 ** 20, bytes.length - 1)) + 1 || bytes.length + 1;
+    yield* textOf(bytes.subarray(start, end - 1)).split("\n");
+    start = end;
+  }
+}
+
+// A row reads its cells by the names of the columns. A leading apostrophe guards text from a spreadsheet.
+function rowWith(columns) {
+  class Row {
+    constructor(cells) {
+      this.cells = cells;
+    }
+  }
+  columns.forEach((name, n) => {
+    if (name in Row.prototype || name === "cells") throw new Unreadable(`A table has a wrong column, ${name}.`);
+    Object.defineProperty(Row.prototype, name, {
+      get() {
+        const cell = this.cells[n] ?? "";
+        return cell[0] === "'" ? cell.slice(1) : cell;
+      },
+    });
+  });
+  return Row;
+}
+
+// Each row with its number, as a spreadsheet would show it.
 function* csvRows(bytes) {
-  let columns, open;
+  let Row, open;
   let number = 0;
-  const decoder = new TextDecoder();
-  for (const line of linesOf(bytes)) {
-    const text = open === undefined ? decoder.decode(line) : `${open}\n${decoder.decode(line)}`;
+  for (const line of textLinesOf(bytes)) {
+    const text = open === undefined ? line : `${open}\n${line}`;
     const isQuoted = text.includes('"');
     open = isQuoted && text.split('"').length % 2 === 0 ? text : undefined;
     if (open !== undefined) continue;
     const cells = isQuoted ? quotedCells(text) : text.split(",");
     number += 1;
-    if (number === 1) {
-      columns = cells;
-      continue;
-    }
-    const row = {};
-    columns.forEach((name, n) => (row[name] = cells[n]?.[0] === "'" ? cells[n].slice(1) : (cells[n] ?? "")));
-    yield [number, row];
+    if (Row) yield [number, new Row(cells)];
+    else Row = rowWith(cells);
   }
   if (open !== undefined) yield [number + 1, {}];
 }
