@@ -1,5 +1,6 @@
 """The checker, in Chromium with no network."""
 
+import itertools
 import json
 import shutil
 import zipfile
@@ -12,6 +13,12 @@ from indexledger.adapters.exports.zip_writer import new_zip
 from tests.conftest import unavailable
 from tests.support.ledgers import Clock, command_line, hedged_pair
 from tests.support.packages import FORMAT_1, edited, eventful, members, rechained, repack, unsigned, without_line
+
+RESULT = """async () => {
+    const result = document.getElementById("result");
+    while (!result.dataset.status) await new Promise((done) => setTimeout(done, 10));
+    return [result.dataset.status, result.innerText];
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -35,17 +42,21 @@ def check(folder):
     """Gives the status and the words of the result. The page may ask for nothing but itself."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium") or unavailable("Chromium"))
-        page, surprises = browser.new_context(offline=True).new_page(), []
+        page, surprises, chosen = browser.new_context(offline=True).new_page(), [], {}
+        numbers = itertools.count()
         page.goto((folder / "checker.html").as_uri())
         page.on("request", surprises.append)
         page.on("pageerror", surprises.append)
         page.on("dialog", surprises.append)
 
         def result(package, key=folder / "ours.pub", seal=None):
-            for name, path in (("package", None), ("key", key), ("seal", seal), ("package", package)):
-                page.locator(f"#{name}").set_input_files(path or [])
-            shown = page.locator("#result[data-status]")
-            found = shown.get_attribute("data-status"), shown.inner_text()
+            # Choosing the same file again would change nothing.
+            package = shutil.copy(package, folder / f"chosen-{next(numbers)}.zip")
+            for name, path in {"key": key, "seal": seal}.items() - chosen.items():
+                page.set_input_files(f"#{name}", path or [])
+                chosen[name] = path
+            page.set_input_files("#package", package)
+            found = page.evaluate(RESULT)
             assert not surprises
             return found
 
@@ -121,7 +132,7 @@ def test_a_wrong_key_fails_and_no_key_proves_no_maker(check, sample, folder, tmp
         ("1a-members", b"operator", b"someone"),
         ("1b-methodology", b"decimals,2", b"decimals,3"),
         ("1c-judgement", b"A takeover bid", b"A typing error"),
-        ("1a-calendars", b"WEEKDAYS", b"TARGET2"),
+        ("1a-ticks", b",202,", b",203,"),
         ("1a-use-of-inputs", b",prices,2024-01-03", b",prices,2024-01-04"),
         ("1d-disregarded", b",90,", b",99,"),
         ("1d-disregarded", b"It was right", b"It was late"),

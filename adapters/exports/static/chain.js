@@ -59,7 +59,8 @@ async function checkChain(found, zip, stream, head) {
     const event = await eventIn(stream, line);
     const fault = event && linkFault(stream, event, before);
     if (!event) faults.push(`${path}, line ${number} is not an event.`);
-    else if (fault) faults.push(`${stream} event ${event.number} (${event.topic}) ${fault}. See ${path}, line ${number}.`);
+    else if (fault)
+      faults.push(`${stream} event ${event.number} (${event.topic}) ${fault}. See ${path}, line ${number}.`);
     if (event) events.push((before = event));
   }
   if (before.number < head.version) {

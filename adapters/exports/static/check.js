@@ -15,7 +15,9 @@ async function manifestOf(zip) {
   if (!zip.members.has("manifest.json")) throw new Unreadable("This zip is not a package: manifest.json is missing.");
   const manifest = await jsonIn(zip, "manifest.json");
   if (manifest?.format > NEWEST_FORMAT) {
-    throw new BeyondThisPage(`The package has format ${manifest.format}, which is newer than this page. Get a newer checker.`);
+    throw new BeyondThisPage(
+      `The package has format ${manifest.format}, which is newer than this page. Get a newer checker.`,
+    );
   }
   if (![1, 2].includes(manifest?.format) || !manifest.files || !manifest.streams) {
     throw new Unreadable("manifest.json is not the manifest of a package.");
@@ -29,10 +31,18 @@ async function checkPackage(found, file, keyText, sealText, progress) {
   const zip = await openZip(file);
   const manifest = (found.manifest = await manifestOf(zip));
   const signature = zip.members.has("signature.json") ? await jsonIn(zip, "signature.json") : undefined;
-  found.isFromKey = await checkSignature(found, "manifest.json", await zip.read("manifest.json"), signature, trustedKey);
+  found.isFromKey = await checkSignature(
+    found,
+    "manifest.json",
+    await zip.read("manifest.json"),
+    signature,
+    trustedKey,
+  );
   await checkFiles(found, zip, manifest, progress);
   if (manifest.person && !Object.keys(manifest.streams).length) {
-    found.open.push("That these are all of the person's calls and messages. An extract has no events to check them by.");
+    found.open.push(
+      "That these are all of the person's calls and messages. An extract has no events to check them by.",
+    );
     return;
   }
   if (sealFile) {
@@ -64,11 +74,19 @@ async function checkStreams(found, zip, manifest, seal, progress) {
 
   for (const id of indices) if (!streams.includes(id)) found.wrong.push(`The manifest lists no events of ${id}.`);
   if (!indices.size) found.wrong.push("The manifest names no index.");
-  for (const id of streams.filter((stream) => !streams.includes(stream.split("/intraday")[0]) || !stream.includes("/"))) {
+  for (const id of streams.filter(
+    (stream) => !streams.includes(stream.split("/intraday")[0]) || !stream.includes("/"),
+  )) {
     const events = await eventsOf(id);
     const intraday = streams.includes(`${id}/intraday`) ? await eventsOf(`${id}/intraday`) : [];
     if (events && intraday && indices.has(id)) {
-      totals.tables += await checkTables(found, zip, manifest, { id, events, intraday, format: manifest.format }, progress);
+      totals.tables += await checkTables(
+        found,
+        zip,
+        manifest,
+        { id, events, intraday, format: manifest.format },
+        progress,
+      );
     }
   }
   if (found.wrong.length === before && totals.position !== manifest.position) {
@@ -84,20 +102,25 @@ async function checkStreams(found, zip, manifest, seal, progress) {
     `${counted(totals.tables, "table")}, among them the levels, the inputs and the registers, have the rows and the ` +
       "main values that the events give.",
   );
-  if (manifest.format > 1) found.proved.push("On each day of the holdings, shares × price × FX adds up to the published level.");
+  if (manifest.format > 1)
+    found.proved.push("On each day of the holdings, shares × price × FX adds up to the published level.");
   if (seal) found.proved.push(`The chains extend the seal of position ${seal.position}: nothing sealed was rewritten.`);
 }
 
 function* limitsOf(manifest, sealFile) {
-  yield "That the levels follow from the inputs by the methodology, or that each change had a second person. " +
-    "This page recalculates nothing. The command indexledger verify does, and a workbook lets you redo a period yourself.";
+  yield (
+    "That the levels follow from the inputs by the methodology, or that each change had a second person. " +
+    "This page recalculates nothing. The command indexledger verify does, and a workbook lets you redo a period yourself."
+  );
   yield "That the inputs were true, or that the people named are who they said.";
   if (!sealFile) {
     yield "That the administrator did not rewrite the whole record before exporting it. Only an earlier seal shows that.";
   } else if (sealFile.time_stamp) {
     yield "The seal's time stamp. The command indexledger verify checks it, and so does OpenSSL.";
   }
-  yield "That the report, the workbook, and the remaining tables and columns agree with the events. " +
-    "They were held against the manifest only.";
+  yield (
+    "That the report, the workbook, and the remaining tables and columns agree with the events. " +
+    "They were held against the manifest only."
+  );
   if (manifest.without_documents) yield "The original files. The package was made without them.";
 }

@@ -41,9 +41,13 @@ async function checkSignature(found, what, content, signature, trustedKey) {
   }
   const signer = await fingerprint(signature.public_key);
   if (!trustedKey) {
-    found.open.push(`Who made ${what}. It is signed by key ${signer}, but you gave no public key to hold that against.`);
+    found.open.push(
+      `Who made ${what}. It is signed by key ${signer}, but you gave no public key to hold that against.`,
+    );
   } else if (trustedKey !== signature.public_key) {
-    found.wrong.push(`${what} is signed by key ${signer}, not by the key that you gave, ${await fingerprint(trustedKey)}.`);
+    found.wrong.push(
+      `${what} is signed by key ${signer}, not by the key that you gave, ${await fingerprint(trustedKey)}.`,
+    );
   } else {
     found.proved.push(`${what} was signed by the holder of the key that you gave (${signer}), and is unchanged since.`);
   }
@@ -69,13 +73,17 @@ async function checkFiles(found, zip, manifest, progress) {
     }
   }
   if (found.wrong.length === before) {
-    found.proved.push(`Each of the ${counted(listed.size, "file")} has the hash in the manifest. None was added or removed.`);
+    found.proved.push(
+      `Each of the ${counted(listed.size, "file")} has the hash in the manifest. None was added or removed.`,
+    );
   }
 }
 
 function withSortedKeys(value) {
   if (value === null || typeof value !== "object") return JSON.stringify(value);
-  const entries = Object.keys(value).sort().map((key) => `${JSON.stringify(key)}:${withSortedKeys(value[key])}`);
+  const entries = Object.keys(value)
+    .sort()
+    .map((key) => `${JSON.stringify(key)}:${withSortedKeys(value[key])}`);
   return `{${entries.join(",")}}`;
 }
 

@@ -6,16 +6,24 @@ const chosen = (id) => element(id).files[0];
 let latestRun = 0;
 
 function verdictOf(found) {
-  if (found.wrong.length) return ["failed", "This package fails the check", "Do not rely on it. The places are named below."];
+  if (found.wrong.length)
+    return ["failed", "This package fails the check", "Do not rely on it. The places are named below."];
   if (found.stoppedBy) return ["unchecked", "This package cannot be checked here", found.stoppedBy];
   if (found.isFromKey) return ["passed", "This package passes the check", "It is as the key's holder signed it."];
-  return ["partial", "This package is consistent, but its maker is not proved", "That takes a signature and the administrator's public key."];
+  return [
+    "partial",
+    "This package is consistent, but its maker is not proved",
+    "That takes a signature and the administrator's public key.",
+  ];
 }
 
 function subjectOf({ index, indices, person, position, recorded_at, format, first_day, last_day }) {
   const ids = Array.isArray(indices) ? indices : [];
-  const what = person ? `The extract for ${person}` : (index ?? (ids.length > 8 ? `${ids.length} indices` : ids.join(", ")));
-  const period = first_day || last_day ? `, with tables from ${first_day ?? "the start"} to ${last_day ?? "the end"}` : "";
+  const what = person
+    ? `The extract for ${person}`
+    : (index ?? (ids.length > 8 ? `${ids.length} indices` : ids.join(", ")));
+  const period =
+    first_day || last_day ? `, with tables from ${first_day ?? "the start"} to ${last_day ?? "the end"}` : "";
   const time = String(recorded_at).slice(0, 19).replace("T", " ");
   return `${what}, as of position ${position} (${time} UTC)${period}. Package format ${format}.`;
 }
@@ -26,7 +34,9 @@ function showList(id, lines) {
     return Object.assign(document.createElement("li"), { textContent: line });
   });
   element(id).hidden = !lines.length;
-  element(id).querySelector("ul").replaceChildren(...items);
+  element(id)
+    .querySelector("ul")
+    .replaceChildren(...items);
 }
 
 function show(found) {

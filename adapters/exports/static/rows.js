@@ -10,8 +10,19 @@ const REGISTERS = {
   manipulation: ["manipulation"],
 };
 const MAIN_VALUE = {
-  actions: "amount", instruments: "name", fx: "spot", rates: "rate", tax: "rate", underlying: "level", cpi: "value",
-  holidays: "status", decisions: "price", shares: "shares", history: "level", members: "weight", weights: "weight",
+  actions: "amount",
+  instruments: "name",
+  fx: "spot",
+  rates: "rate",
+  tax: "rate",
+  underlying: "level",
+  cpi: "value",
+  holidays: "status",
+  decisions: "price",
+  shares: "shares",
+  history: "level",
+  members: "weight",
+  weights: "weight",
 };
 const STANDING = ["members", "weights", "instruments", "tax", "shares", "cpi"];
 const PUBLICATIONS = ["levels-published.v1", "levels-restated.v1"];
@@ -101,7 +112,10 @@ function* methodologyRows({ events }) {
 
 function* correctionRows({ events }) {
   const rows = new Map();
-  for (const [data, , { topic, by }] of ofTopics(events, ...["proposed", "approved", "rejected", "retracted"].map((x) => `change-${x}.v1`))) {
+  for (const [data, , { topic, by }] of ofTopics(
+    events,
+    ...["proposed", "approved", "rejected", "retracted"].map((x) => `change-${x}.v1`),
+  )) {
     const [status, id] = [topic.slice("change-".length, -".v1".length), data.proposal];
     const proposed = { id, type: data.type, status: "open", reason: data.reason, proposed_by: by.name, decided_by: "" };
     const decided = { ...rows.get(id), status, decided_by: by.name, decision_reason: data.reason };
@@ -134,24 +148,30 @@ function* deviationRows({ events }) {
 
 function* registerRows(registers, { events }) {
   for (const [{ record, register, date, party, text, refers_to }, event] of ofTopics(events, "record-filed.v1")) {
-    if (registers.includes(register)) yield { day: date, cells: { id: record, register, date, party, text, refers_to, event } };
+    if (registers.includes(register))
+      yield { day: date, cells: { id: record, register, date, party, text, refers_to, event } };
   }
 }
 
 function* retentionRows({ events, intraday }) {
-  for (const { stream, number, topic, hash } of [...events, ...intraday]) yield { cells: { stream, event: number, topic, hash } };
+  for (const { stream, number, topic, hash } of [...events, ...intraday])
+    yield { cells: { stream, event: number, topic, hash } };
 }
 
 function* documentRows({ events }) {
   for (const { data, number } of events) {
-    for (const { sha256, name, size } of documentsOf(data)) yield { cells: { sha256, name, bytes: size, event: number } };
+    for (const { sha256, name, size } of documentsOf(data))
+      yield { cells: { sha256, name, bytes: size, event: number } };
   }
 }
 
 function* intradayRows({ intraday }) {
   for (const { data, number } of intraday) {
     for (const level of data.levels ?? []) {
-      yield { day: data.date, cells: { time: level.time, level: level.level, unrounded: level.unrounded, event: number } };
+      yield {
+        day: data.date,
+        cells: { time: level.time, level: level.level, unrounded: level.unrounded, event: number },
+      };
     }
   }
 }

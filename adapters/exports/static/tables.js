@@ -31,7 +31,9 @@ function rowsFault(rows, expected, manifest) {
   let next = rows.next();
   for (const { day, standing, isUndated, cells } of expected) {
     if (!inPeriod(manifest, day, standing)) continue;
-    const fault = next.done ? `a row for ${cells.id ?? `event ${cells.event}`} is missing` : cellFault(...next.value, cells);
+    const fault = next.done
+      ? `a row for ${cells.id ?? `event ${cells.event}`} is missing`
+      : cellFault(...next.value, cells);
     // This page does not work out the date of a change that moved no level, so a period may have left it out.
     if (fault && isUndated && isLimited) continue;
     if (fault) return fault;
@@ -71,7 +73,8 @@ function holdingsFault(rows, index, manifest) {
   }
   for (const published of levels.values()) {
     if (!published.unrounded || !inPeriod(manifest, published.date)) continue;
-    if (!(Math.abs(totals.get(published) - 1) <= TOLERANCE)) return `the lines of ${published.date} do not add up to its level`;
+    if (!(Math.abs(totals.get(published) - 1) <= TOLERANCE))
+      return `the lines of ${published.date} do not add up to its level`;
   }
 }
 
@@ -82,13 +85,16 @@ function peopleFault(rows, { events, intraday }) {
 }
 
 function usesFault(rows, { events }) {
-  const published = new Map([...revisions(events)].map(({ cells }) => [`${cells.date} ${cells.revision}`, cells.event]));
+  const published = new Map(
+    [...revisions(events)].map(({ cells }) => [`${cells.date} ${cells.revision}`, cells.event]),
+  );
   for (const [number, row] of rows) {
     const publication = events[published.get(`${row.date} ${row.revision}`) - 1];
     if (!publication) return `row ${number} is of a level that was never published`;
     if (row.kind === "fallback") {
       const isIt = (note) => note.text === row.fallback && note.date === row.date && note.subject === row.names;
-      if (!publication.data.notes?.some(isIt)) return `row ${number} has a fallback that its publication does not state`;
+      if (!publication.data.notes?.some(isIt))
+        return `row ${number} has a fallback that its publication does not state`;
       continue;
     }
     const { topic, data } = (Number(row.event) < publication.number && events[row.event - 1]) || {};
@@ -105,14 +111,16 @@ function disregardedFault(rows, { events, intraday }) {
   for (const { topic, data } of [...events, ...intraday]) {
     if (topic === "prices-recorded.v1") add(data.date, data);
     const facts = topic === "change-proposed.v1" ? data.facts?.flatMap((change) => change.facts ?? []) : data.facts;
-    for (const fact of facts ?? []) if (fact.price) add(fact.date, { instruments: [fact.instrument], prices: [fact.price] });
+    for (const fact of facts ?? [])
+      if (fact.price) add(fact.date, { instruments: [fact.instrument], prices: [fact.price] });
     const said = [data.reason, data.text, ...(data.disregarded ?? []).map((tick) => tick.reason)];
     for (const reason of [...said, `${data.proposal}: ${data.cause ?? data.reason}`]) reasons.add(reason);
   }
   for (const [number, row] of rows) {
     const value = /^(?:bid )?([^,]*)/.exec(row.value)[1];
     const hasIt = (day) => says(value, day.prices[day.instruments.indexOf(row.name)]);
-    if (row.kind === "prices" && !(value && prices.get(row.date)?.some(hasIt))) return `row ${number} has a price that no event has`;
+    if (row.kind === "prices" && !(value && prices.get(row.date)?.some(hasIt)))
+      return `row ${number} has a price that no event has`;
     const isStock = row.type === "superseded" && !events[row.event - 1]?.data.proposal;
     if (!isStock && !reasons.has(row.reason)) return `row ${number} has a reason that no event has`;
   }

@@ -25,7 +25,7 @@ function counted(count, noun) {
 }
 
 function* linesOf(bytes) {
-  for (let start = 0; start < bytes.length; ) {
+  for (let start = 0; start < bytes.length;) {
     const end = bytes.indexOf(10, start) + 1 || bytes.length + 1;
     yield bytes.subarray(start, end - 1);
     start = end;
@@ -33,7 +33,7 @@ function* linesOf(bytes) {
 }
 
 function* textLinesOf(bytes) {
-  for (let start = 0; start < bytes.length; ) {
+  for (let start = 0; start < bytes.length;) {
     const end = bytes.indexOf(10, Math.min(start + 2 ** 20, bytes.length - 1)) + 1 || bytes.length + 1;
     yield* textOf(bytes.subarray(start, end - 1)).split("\n");
     start = end;

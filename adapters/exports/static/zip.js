@@ -42,7 +42,7 @@ function widen(member, view, start, end) {
 async function openZip(file) {
   const members = new Map();
   const view = await directoryOf(file);
-  for (let at = 0; at < view.byteLength; ) {
+  for (let at = 0; at < view.byteLength;) {
     if (view.getUint32(at, true) !== 0x02014b50) throw new Unreadable("The zip's directory is damaged.");
     const [nameLength, extraLength, commentLength] = [28, 30, 32].map((n) => view.getUint16(at + n, true));
     const name = textOf(bytesIn(view, at + 46, nameLength));
