@@ -19,7 +19,10 @@ _INPUT = {"font_color": _BLUE, "bg_color": "#EAF2FD"}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK}
 _UNIT = {"italic": True, "font_color": "#55606E", "bg_color": "#EEF0F3", "bottom": 1}
 _TABS = {"result": _GREEN, "calculation": "#8A94A3", "given": _BLUE}
-_DATE, _TINY = "yyyy-mm-dd", "[=0]0;General"
+_DATE = "yyyy-mm-dd"
+_DIFFERS = {"font_color": "#A61B1B", "bg_color": "#FDECEC"}
+_NOISE = 1e-7
+"""In index points. A greater difference is marked."""
 _NUMBER_FORMATS = {"date": _DATE, "days": "0", "count": "0", "rounded": "General", "difference": "0.0000000000"}
 _COVER_WIDTHS = (30, 92)
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -27,7 +30,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 12, "font_color": _INK, "bottom": 1},
     "text": {},
     "formula": {"font_name": "Consolas", "font_size": 10},
-    "result": {"bold": True, "font_color": _GREEN, "num_format": _TINY},
+    "result": {"bold": True, "font_color": _INK},
     "input": _INPUT,
     "sheet": {},
 }
@@ -54,17 +57,19 @@ class _Writer:
         page.hide_gridlines(2)
         for column, width in enumerate(_COVER_WIDTHS):
             page.set_column(column, column, width)
-        row = 0
+        row, link = 0, self.style(font_color=_BLUE, underline=1, valign="top")
         for line in lines:
             row += line.look == "heading"
             style = self.style(**_LOOKS[line.look], text_wrap=True, valign="top", align="left")
             if line.look == "sheet":
-                page.write_url(row, 0, f"internal:'{line.label}'!A1", string=line.label)
+                page.write_url(row, 0, f"internal:'{line.label}'!A1", link, line.label)
             elif line.label:
                 page.write_string(row, 0, line.label, self.style(valign="top", font_color="#55606E"))
             else:
                 page.merge_range(row, 0, row, 1, "", style)
             _write(page, row, 1 if line.label else 0, line.content, style)
+            if line.look == "result":
+                self._mark_differences(page, (row, 1, row, 1))
             # A spreadsheet does not fit the height of merged cells to their text.
             room = (_COVER_WIDTHS[1] if line.label else sum(_COVER_WIDTHS)) * (0.6 if line.look == "title" else 1)
             rows = math.ceil(len(line.content) / room) if isinstance(line.content, str) else 1
@@ -83,6 +88,8 @@ class _Writer:
             page.write_string(0, place, column.name, self.style(**_HEADER, **align))
             if sheet.header_rows > 1:
                 page.write_string(1, place, column.unit, self.style(**_UNIT, **align))
+            if sheet.role == "result" and column.name in ("difference", "differs"):
+                self._mark_differences(page, (1, place, len(sheet.rows), place))
             given = _INPUT if sheet.role == "given" else {}
             as_date = self.style(**given, **align, num_format=_DATE)
             as_given = self.style(**given, **align)
@@ -96,6 +103,10 @@ class _Writer:
                 elif sheet.role == "result" and isinstance(content, int | float | Decimal):
                     style = as_published
                 _write(page, row.number - 1, place, content, style)
+
+    def _mark_differences(self, page: Any, cells: tuple[int, int, int, int]) -> None:
+        limits = {"criteria": "not between", "minimum": -_NOISE, "maximum": _NOISE}
+        page.conditional_format(*cells, {"type": "cell", **limits, "format": self.style(**_DIFFERS)})
 
     def _page(self, name: str, tab: str) -> Any:
         page = self.book.add_worksheet(name)

@@ -94,6 +94,9 @@ class Book(Generic[SettingsT, StateT]):
         place = 0 if name is None else [row[1] for row in values].index(name)
         return InputRow(self.rows_of(fact)[place], dict(zip(fact.columns(), values[place], strict=True)))
 
+    def has_price(self, day: dt.date, instrument: str) -> bool:
+        return day in self.market.prices.by_day and instrument in self._prices_on(day)
+
     def price(self, day: dt.date, instrument: str, *, ask: bool = False) -> Cell:
         """The price or bid that is dated `day`, which may be the committee's; or the ask."""
         decision: Decision | None = self._decided.get((day, instrument))

@@ -129,6 +129,14 @@ def total(terms: Sequence[Formula]) -> Formula:
     return added(terms)
 
 
+def sum_down(rows: Sequence[Row], column: str) -> Formula:
+    """The sum of a column in rows that follow each other, only some of which have it."""
+    cells = [row[column] for row in rows if column in row.cells]
+    if len(cells) < 2:
+        return added(cells)
+    return call("SUM", math.fsum(cell.value for cell in cells), between(cells[0], cells[-1]))
+
+
 def sum_product(*blocks: Sequence[Cell]) -> Formula:
     value = math.fsum(math.prod(cell.value for cell in cells) for cells in zip(*blocks, strict=True))
     return call("SUMPRODUCT", value, *map(block, blocks))

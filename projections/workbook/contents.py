@@ -8,7 +8,6 @@ from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import Body, Event
-from indexledger.domain.moments import timestamp
 from indexledger.domain.workbook.book import MAX_CELLS, TooLargeError
 from indexledger.domain.workbook.cover import Line, Workbook
 from indexledger.domain.workbook.sheets import Column, Sheet
@@ -69,8 +68,8 @@ class Contents:
         if definition.administrator:
             yield Line("text", definition.administrator, "Administrator")
         yield Line("text", f"{self.first} to {self.last}, {counted(len(self.published), 'published level')}", "Period")
-        recorded = timestamp(self._events[-1].recorded_at)
-        yield Line("text", f"Position {position} of the ledger. The index's last event is of {recorded}", "As of")
+        recorded = f"{self._events[-1].recorded_at.astimezone(dt.UTC):%Y-%m-%d at %H:%M} UTC"
+        yield Line("text", f"Position {position} of the ledger. The index last changed on {recorded}", "As of")
 
     def _shorter_period(self, days_done: Sequence[dt.date]) -> str:
         # Inputs that no formula uses are counted last, so less than what was done is sure to fit.

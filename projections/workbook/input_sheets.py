@@ -27,7 +27,7 @@ _ABOUT = {
     "weights": "The underlying's currency weights, as fractions",
     "cpi": "Consumer price indices",
     "holidays": "Days on which a recorded calendar is overridden",
-    "decisions": "The committee's decisions, and what the rules selected for the rebalance on the day under `to`",
+    "decisions": "The committee's decisions, and what the rules selected for each rebalance",
 }
 _BY_THE_RULES = "the rules of the index"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from indexledger.projections.workbook.period import written
 from tests.conftest import unavailable
@@ -24,7 +25,7 @@ def recalculated(*workbooks):
         folder, paths = Path(scratch), []
         for number, book in enumerate(workbooks):
             paths.append(folder / f"{number}.xlsx")
-            (book if isinstance(book, openpyxl.Workbook) else openpyxl.load_workbook(book)).save(paths[-1])
+            _loaded(book).save(paths[-1])
         profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
         command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "out", *paths]
         subprocess.run(command, check=True, capture_output=True, timeout=900)
@@ -33,8 +34,6 @@ def recalculated(*workbooks):
 
 def values_of(path):
     """The values that a file holds. Each row is a dict by the sheet's first row, and dates are dates."""
-    from python_calamine import CalamineWorkbook
-
     book, sheets = CalamineWorkbook.from_path(str(path)), {}
     for name in book.sheet_names:
         header, *rows = book.get_sheet_by_name(name).to_python()
@@ -46,9 +45,9 @@ def levels_in(sheets, column="recalculated"):
     return {row["date"]: row[column] for row in sheets["levels"]}
 
 
-def with_input(path, sheet, column, value, **where):
+def with_input(workbook, sheet, column, value, **where):
     """The workbook with one cell changed: that of the only row which has the values in `where`."""
-    book = openpyxl.load_workbook(path)
+    book = _loaded(workbook)
     header, *rows = book[sheet].rows
     cells = [dict(zip((cell.value for cell in header), row, strict=True)) for row in rows]
 
@@ -68,3 +67,7 @@ def assert_formulas_agree(scenario, first, last):
     for sheet in period.book.sheets:
         sheet.settle()
     return period.book
+
+
+def _loaded(workbook):
+    return workbook if isinstance(workbook, openpyxl.Workbook) else openpyxl.load_workbook(workbook)

@@ -15,7 +15,7 @@ from indexledger.domain.workbook.sheets import Column, Row, total
 
 HedgeStage = Stage[HedgeSettings, State]
 
-_RATE = "foreign for one"
+_RATE = "foreign / home"
 _DAYS = (
     Column("date"),
     Column("last_roll", "date", "RT"),
@@ -33,7 +33,7 @@ _MARKS = (
     Column("spot", _RATE, "S(t), inverted if it is quoted the other way"),
     Column("forward", _RATE, "F(t)"),
     Column("interpolated", _RATE, "IF(t) = S(t) + (F(t) - S(t)) x (D - d) / D"),
-    Column("gain", "for one foreign", "1 / F(RT) - 1 / IF(t)"),
+    Column("gain", "home / foreign", "1 / F(RT) - 1 / IF(t)"),
     Column("impact", "fraction", "The size that was sold x gain"),
 )
 _ROLLS = (
@@ -49,7 +49,7 @@ _LEGS = (
     Column("ratio", "fraction", "How much of the currency is hedged"),
     Column("weight", "fraction", "W(ST)"),
     Column("selection_spot", _RATE, "S(ST)"),
-    Column("size", "foreign a point", "ratio x W(ST) x S(ST)"),
+    Column("size", "foreign / point", "ratio x W(ST) x S(ST)"),
     Column("roll_forward", _RATE, "F(RT)"),
 )
 
