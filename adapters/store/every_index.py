@@ -24,11 +24,10 @@ def standings(connection: Connection, position: int, topics: Collection[str]) ->
     head = select(commits.c.version).where(commits.c.stream == stream, commits.c.position <= position)
     head = head.order_by(commits.c.position.desc()).limit(1)
     created = select(stream.label("stream"), head.scalar_subquery().label("head"))
-    heads = created.where(events.c.topic == IndexCreated.TOPIC).cte("heads").prefix_with("MATERIALIZED")
+    # An offset makes both databases work these rows out first, and not fold them into the joins.
+    heads = created.where(events.c.topic == IndexCreated.TOPIC).offset(0).cte("heads")
     closed = _latest(LevelsPublished.TOPIC, heads.c.stream, heads.c.head)
-    ends = (
-        select(heads, closed.label("closed")).where(heads.c.head.is_not(None)).cte("ends").prefix_with("MATERIALIZED")
-    )
+    ends = select(heads, closed.label("closed")).where(heads.c.head.is_not(None)).offset(0).cte("ends")
     before = _latest(LevelsPublished.TOPIC, ends.c.stream, ends.c.closed - 1)
 
     def links(wanted: Collection[str], *conditions: ColumnElement[bool]) -> Select[Any]:

@@ -4,6 +4,7 @@ import datetime as dt
 from decimal import Decimal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.store.every_index import Standing, standings
@@ -11,13 +12,14 @@ from indexledger.domain.errors import LedgerError, StoppedError
 from indexledger.domain.facts.kinds import Decision, Holiday
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.aggregate import STATE_TOPICS, Index
-from indexledger.domain.index.events import FactsWithdrawn, facts_topic
+from indexledger.domain.index.events import Body, Event, FactsWithdrawn, LevelsPublished, LevelsRestated, facts_topic
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.history.publications import Publications
 from indexledger.projections.reports.due import duties, late_days
 
 STATES = ("unreadable", "late", "new inputs", "up to date", "terminated")
 _TOPICS = (*STATE_TOPICS, facts_topic(Holiday.kind), facts_topic(Decision.kind), FactsWithdrawn.TOPIC)
+_RECENT = slice(-20, None)
 
 
 class Line(Struct, frozen=True):
@@ -50,7 +52,7 @@ def overview(snapshot: Snapshot) -> list[Line]:
 
 
 def _line(id: str, standing: Standing, now: dt.datetime) -> Line:
-    events = [hash_chain.decode(id, link) for link in standing.links]
+    events = [_recent_part(hash_chain.decode(id, link)) for link in standing.links]
     index, recent = Index.of(id, events), Publications(events).current()[-2:]
     before, last = [revision.unrounded for revision in recent] if len(recent) == 2 else (None, None)
     about, today = index.definition, index.local_date(now)
@@ -74,3 +76,11 @@ def _line(id: str, standing: Standing, now: dt.datetime) -> Line:
         waiting=[duty.text for duty in duties(index, today)],
         proposals=[name for name, proposal in index.proposals.items() if proposal.status == "open"],
     )
+
+
+def _recent_part(event: Event[Body]) -> Event[Body]:
+    """One close can hold decades of levels."""
+    if not isinstance(body := event.data, LevelsPublished | LevelsRestated):
+        return event
+    part = replace(body, dates=body.dates[_RECENT], levels=body.levels[_RECENT], unrounded=body.unrounded[_RECENT])
+    return replace(event, data=part)

@@ -14,6 +14,7 @@ from msgspec.structs import replace
 from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.all_indices import ClosedAll
 from indexledger.adapters.application.commands.close_index import Closed, CloseOptions
+from indexledger.adapters.application.queries.status import gaps
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.parameters import Flag, Text, day
 from indexledger.adapters.web.views.forms import form_as
@@ -61,7 +62,7 @@ def preview(request: Call, ids: Text = None, through: Text = None, dry_run: Flag
         suspects=_findings([(one.index, (f"{x.date}: {x.text}",)) for one in suspect for x in one.accepted]),
         seen=_digest(suspect),
         stops=_findings([(one.index, _stop(one.index, one.message, one.problems)) for one in trial.failed]),
-        waiting=_findings([(one.index, (f"{x.date}: {x.text}.",)) for one in trial.closed for x in one.waiting]),
+        waiting=_findings([(one.index, (line,)) for one in trial.closed for line in gaps(one.waiting)]),
         notes=_findings([(one.index, (f"{x.date}: {x.text}.",)) for one in trial.closed for x in one.notes]),
     )
 

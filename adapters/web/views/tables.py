@@ -47,7 +47,7 @@ class Shown:
             return page.here(revision=value, view=None)
         if column == "event" and id and "act" not in row:
             return page.of_stream(id, "events", value)
-        if column == "index" and "act" not in row:
+        if column == "index" and "act" not in row and "," not in str(value):
             return page.of_stream(value)
         if column == "instrument" and page.id and value in page.tables.other_indices:
             return page.of_stream(value)
