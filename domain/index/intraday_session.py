@@ -11,10 +11,12 @@ from indexledger.domain.engine.rounding import published_level
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.definition import Definition
-from indexledger.domain.index.events import Indication, Tick
+from indexledger.domain.index.events import Indication, IntradayRecorded, Tick
+from indexledger.domain.index.stream import Stream
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.market.fx import move_limit
+from indexledger.domain.people import Actor
 
 _SIDE = "/intraday"
 
@@ -29,6 +31,14 @@ def is_side_stream(stream: str) -> bool:
 
 def index_of(stream: str) -> str:
     return stream.removesuffix(_SIDE)
+
+
+class IntradayLog(Stream):
+    def record(self, by: Actor, batch: IntradayRecorded, after: int) -> None:
+        """`after` is the version at which the run that made the batch left the stream."""
+        if self.version != after:
+            raise RefusedError(f"Another `live` is recording {index_of(self.id)}. Stop one of them.")
+        self.append(by, batch)
 
 
 def require_intraday(index: Index, definition: Definition) -> None:

@@ -1,6 +1,7 @@
 """The levels of many indices."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import BinaryIO
 
 import pandas as pd
 
@@ -11,9 +12,13 @@ from indexledger.adapters.application.all_indices import ClosedAll
 from indexledger.adapters.application.application import declared
 from indexledger.adapters.application.commands import rebuild_checkpoints
 from indexledger.adapters.application.commands.close_index import CloseOptions
+from indexledger.adapters.application.commands.record_ticks import Streamed, stream_ticks_to_all
 from indexledger.adapters.application.queries import levels as published
 from indexledger.adapters.application.workers import Workers
+from indexledger.adapters.files import PathLike
+from indexledger.adapters.readers.streams import pieces
 from indexledger.domain.moments import AsOf
+from indexledger.domain.tables import Table
 
 
 class Levels(Handle):
@@ -37,6 +42,17 @@ class Levels(Handle):
             self._app, declared(self._by), options, only=only, workers=Workers(workers, scheduler)
         )
         return done.checked() if check else done
+
+    def live(
+        self,
+        indices: str | Sequence[str],
+        ticks: PathLike | BinaryIO,
+        *,
+        date: Day | None = None,
+        show: Callable[[str, Table], None] = lambda *_: None,
+    ) -> list[Streamed]:
+        """As `Index.live`, for several indices on one stream. An underlying's levels feed those built on it."""
+        return stream_ticks_to_all(self._app, declared(self._by), indices, pieces(ticks), optional_date(date), show)
 
     def publications(self, since: int = 0, *, as_of: AsOf = None, exact: bool = False) -> pd.DataFrame:
         """Every level published after position `since`, revisions included."""

@@ -1,8 +1,8 @@
 """Turning a stream of ticks into recorded intraday levels."""
 
 import datetime as dt
-from collections import Counter
-from collections.abc import Callable, Iterable
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Sequence
 
 from msgspec import Struct
 
@@ -15,8 +15,8 @@ from indexledger.adapters.readers.ticks import Parsed, TickReader
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.engine.method_contract import Pricer
 from indexledger.domain.errors import InvalidInputError, RefusedError
-from indexledger.domain.index.events import DisregardedTick, IntradayRecorded
-from indexledger.domain.index.intraday_session import Session, pricer_for, require_intraday, side_stream
+from indexledger.domain.index.events import DisregardedTick, Indication, IntradayRecorded
+from indexledger.domain.index.intraday_session import IntradayLog, Session, pricer_for, require_intraday, side_stream
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.people import Actor
 from indexledger.domain.tables import Table
@@ -26,6 +26,7 @@ from indexledger.projections.history.intraday import batches_of, indications_tab
 _LIVE_WITHIN = dt.timedelta(seconds=60)
 _GRACE = dt.timedelta(seconds=2)
 _KEPT_CHARACTERS = 200
+_END_OF_TIME = dt.datetime.max.replace(tzinfo=dt.UTC)
 
 
 class Streamed(Struct, frozen=True):
@@ -46,19 +47,33 @@ def stream_ticks(
     app: App, by: Actor, id: str, pieces: Iterable[bytes | None], day: dt.date | None, show: Callable[[Table], None]
 ) -> Streamed:
     """`show` gets each batch once it is on record. Without `day`, the first tick after the last close sets it."""
-    run, reader = _Run(app, by, id, day), TickReader()
+    app.snapshot().index(id)
+    return stream_ticks_to_all(app, by, [id], pieces, day, lambda _, levels: show(levels))[0]
+
+
+def stream_ticks_to_all(
+    app: App,
+    by: Actor,
+    ids: str | Sequence[str],
+    pieces: Iterable[bytes | None],
+    day: dt.date | None,
+    show: Callable[[str, Table], None],
+) -> list[Streamed]:
+    """Every index gets every tick. An underlying index's levels are ticks too, for those that are built on it."""
+    runs, reader = [_Run(app, by, id, day) for id in app.snapshot().resolve(ids)], TickReader()
+    for run in runs:
+        run.dependants = [other for other in runs if run.index.id in other.index.underlyings]
     for piece in pieces:
-        run.now = app.now()
+        now = app.now()
+        for run in runs:
+            run.now = now
         for row, text, parsed in reader.feed(piece) if piece is not None else ():
-            run.take(row, text, parsed)
-        if run.session is not None:
-            if piece is None and run.is_live:
-                run.session.advance(run.now - _GRACE)
-            elif piece == b"":
-                run.session.finish()
-            if (recorded := run.record(run.session)).rows:
-                show(recorded)
-    return run.result()
+            for run in runs:
+                run.take(row, text, parsed)
+        for run in runs:
+            if (recorded := run.after(piece)).rows:
+                show(run.index.id, recorded)
+    return [run.result() for run in runs]
 
 
 def intraday_levels(snapshot: Snapshot, id: str, day: dt.date | None = None) -> Table:
@@ -86,6 +101,9 @@ class _Run:
         self.disregarded: list[DisregardedTick] = []
         self.resumed_from = dt.datetime.min.replace(tzinfo=dt.UTC)
         self.disregarded_before: set[tuple[int, str]] = set()
+        self.dependants: list[_Run] = []
+        self._to_pass_on: deque[Indication] = deque()
+        self._queued = 0
         if day is not None:
             self._open(day)
 
@@ -95,8 +113,39 @@ class _Run:
         if reason is not None:
             text = text[:_KEPT_CHARACTERS].encode(errors="replace").decode()
             self.disregarded.append(DisregardedTick(row, text, reason))
+        if self.dependants and self.session and not isinstance(parsed, str) and parsed[0] <= self.now + _GRACE:
+            self._pass_on(self.session, parsed[0])
 
-    def record(self, session: Session) -> Table:
+    def after(self, piece: bytes | None) -> Table:
+        """Record what is due after a piece of the stream, its end, or a quiet spell."""
+        if self.session is None:
+            return indications_table((), "UTC")
+        if piece is None and self.is_live:
+            self.session.advance(self.now - _GRACE)
+            self._pass_on(self.session, self.now - _GRACE)
+        elif piece == b"":
+            self.session.finish()
+            self._pass_on(self.session, _END_OF_TIME)
+        return self._record(self.session)
+
+    def _pass_on(self, session: Session, before: dt.datetime) -> None:
+        """Before its dependants see the tick of that time. After a crash they may lack levels that it recorded."""
+        self._to_pass_on += session.new[self._queued :]
+        self._queued = len(session.new)
+        while self._to_pass_on and self._to_pass_on[0].time < before:
+            level = self._to_pass_on.popleft()
+            for dependant in self.dependants:
+                dependant._take_level(self.index.id, session.date, level)
+
+    def _take_level(self, id: str, day: dt.date, level: Indication) -> None:
+        session = self.session or self._open(day)
+        if level.time > self.resumed_from:
+            reason = session.take(level.time, id, str(level.level), float(level.level))
+            if reason not in (None, "after hours"):
+                self.disregarded.append(DisregardedTick(0, f"{level.time.isoformat()},{id},{level.level}", reason))
+            self._pass_on(session, level.time)
+
+    def _record(self, session: Session) -> Table:
         disregarded = [one for one in self.disregarded if (one.row, one.text) not in self.disregarded_before]
         self.seen_before += len(self.disregarded) - len(disregarded)
         self.reasons.update(one.reason.partition(",")[0] for one in disregarded)
@@ -104,12 +153,13 @@ class _Run:
         batch = IntradayRecorded(
             session.date, index.version, index.head, SOFTWARE, tuple(session.new), tuple(disregarded)
         )
-        session.new, self.disregarded = [], []
+        self._to_pass_on += session.new[self._queued :] if self.dependants else ()
+        session.new, self.disregarded, self._queued = [], [], 0
 
         def decide(command: Command) -> None:
-            if (stream := command.stream(self.stream)).version != self.version:
-                raise RefusedError(f"Another `live` is recording {index.id}. Stop one of them.")
-            stream.append(self.by, batch)
+            stream = command.stream(self.stream)
+            log = command.streams[self.stream] = IntradayLog(stream.id, stream.version, stream.head)
+            log.record(self.by, batch, self.version)
 
         if batch.levels or batch.disregarded:
             self.position = self.app.execute(self.by, decide)[1]
@@ -150,6 +200,7 @@ class _Run:
         self.session = Session(self.index.version_on(day).definition, day, pricer)
         for batch in batches_of(snapshot.events_needed_from(self.stream, day), day):
             self.session.replay(batch.levels)
+            self._to_pass_on += batch.levels
             self.resumed_from = self.session.printed_until
             self.disregarded_before |= {(one.row, one.text) for one in batch.disregarded}
         return self.session

@@ -1,30 +1,26 @@
-"""Reads that replay an index: its inputs, holdings, explanations, schedule and events."""
+"""Reads that replay an index: its holdings, explanations and schedule."""
 
 import datetime as dt
-from itertools import takewhile
 
-import msgspec
 from msgspec import Struct
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.resumed import replayed_day
 from indexledger.domain.engine import calculate
 from indexledger.domain.errors import InvalidInputError, NotFoundError, StoppedError
-from indexledger.domain.facts.kinds import Members, Price, fact_type
-from indexledger.domain.index import hash_chain
+from indexledger.domain.facts.kinds import Members
 from indexledger.domain.index.definition import DefinitionVersion
-from indexledger.domain.index.events import Body, Event, PricesRecorded, proposal_behind
+from indexledger.domain.index.events import PricesRecorded, proposal_behind
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.tables import Table
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports import explanation
 from indexledger.projections.reports.comparisons import level_changes
-from indexledger.projections.reports.event_log import LogFilter, log_table
+from indexledger.projections.reports.event_log import log_table
 from indexledger.projections.reports.explanation import Explanation
-from indexledger.projections.reports.tables import facts_table, holdings_table
+from indexledger.projections.reports.tables import holdings_table
 
 _SCHEDULE_AHEAD = dt.timedelta(days=366)
-_EVENTS_AT_ONCE = 500
 
 
 class Difference(Struct, frozen=True):
@@ -33,24 +29,6 @@ class Difference(Struct, frozen=True):
     between: tuple[int, int]
     levels: Table
     events: Table
-
-
-def inputs(
-    snapshot: Snapshot,
-    id: str,
-    kind: str,
-    first: dt.date | None = None,
-    last: dt.date | None = None,
-    instrument: str | None = None,
-) -> Table:
-    fact_type(kind)
-    index, since = snapshot.index(id), first or dt.date.min
-    events = snapshot.events_needed_from(id, since)
-    book = Book((x for x in events if kind == Price.kind or not isinstance(x.data, PricesRecorded)), since)
-    facts = (fact for fact, _ in book.entries(kind) if since <= fact.day)
-    wanted = takewhile(lambda fact: fact.day <= (last or dt.date.max), facts)
-    table = facts_table(kind, wanted, calculate.method_of(index.definition)[0].price_columns)
-    return Table(table.columns, [row for row in table.rows if instrument is None or row[1] == instrument])
 
 
 def holdings(snapshot: Snapshot, id: str, day: dt.date, view: str = "published", *, coming: bool = False) -> Table:
@@ -112,39 +90,6 @@ def schedule(snapshot: Snapshot, id: str, first: dt.date | None = None, last: dt
 def definition(snapshot: Snapshot, id: str, number: int | None = None) -> DefinitionVersion:
     """By default the latest version."""
     return snapshot.index(id).timeline.numbered(number)
-
-
-def log(snapshot: Snapshot, id: str, wanted: LogFilter, *, since: int = 0, limit: int | None = None) -> Table:
-    """The events after position `since`. A page ends with a whole command, so that paging by position loses none."""
-    snapshot.index(id)
-    page: list[Event[Body]] = []
-    for event in snapshot.events(id, after=snapshot.at(since).version(id)):
-        if limit is not None and page and len(page) >= limit and event.position != page[-1].position:
-            break
-        if wanted.admits(event):
-            page.append(event)
-    return log_table(page)
-
-
-def latest_events(snapshot: Snapshot, id: str, wanted: LogFilter, before: int | None, limit: int) -> Table:
-    """Newest first, from the event before number `before`."""
-    snapshot.index(id)
-    found: list[Event[Body]] = []
-    last = snapshot.version(id) if before is None else min(before - 1, snapshot.version(id))
-    while last > 0 and len(found) < limit:
-        first = max(last - _EVENTS_AT_ONCE, 0)
-        found += filter(wanted.admits, reversed(snapshot.events(id, after=first, last=last)))
-        last = first
-    return log_table(found[:limit])
-
-
-def event(snapshot: Snapshot, id: str, version: int) -> tuple[Event[Body], str]:
-    """One event, and its stored JSON laid out for reading."""
-    snapshot.index(id)
-    if not 1 <= version <= snapshot.version(id):
-        raise NotFoundError(f"{id} has no event {version}. Its events are 1 to {snapshot.version(id)}.")
-    (found,) = snapshot.events(id, after=version - 1, last=version)
-    return found, msgspec.json.format(hash_chain.encode(found).state).decode()
 
 
 def diff(earlier: Snapshot, later: Snapshot, id: str) -> Difference:

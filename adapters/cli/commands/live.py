@@ -17,34 +17,36 @@ def live(id: Id, file: str = STANDARD_INPUT, /, *, date: Date | None = None, com
     """Read ticks, and print and record an indicative level at each interval. Run it again to resume.
 
     Args:
+        id: An index, several with commas between, or a family. An underlying's levels feed those built on it.
         file: time,instrument,price as CSV or JSON Lines. By default standard input.
         date: The day. By default that of the first tick after the last close.
     """
-    header = ["time,level,unrounded"] if common.format == "csv" else []
-
-    def show(levels: Table) -> None:
-        if common.format != "json":
-            lines = [
-                ",".join(map(cell_text, row)) if common.format == "csv" else f"{row[0]}  {row[1]}"
-                for row in levels.rows
-            ]
-            say(*header, *lines)
-            header.clear()
-            sys.stdout.flush()
-
     ticks = pieces(sys.stdin.buffer if file == STANDARD_INPUT else file)
     with common.open() as app:
-        done = commands.record_ticks.stream_ticks(app, common.actor, id, ticks, date, show)
+        is_one = app.snapshot().head(id) is not None
+        header = [f"{'' if is_one else 'index,'}time,level,unrounded"] if common.format == "csv" else []
+
+        def show(index: str, levels: Table) -> None:
+            if common.format != "json":
+                rows = [[*([] if is_one else [index]), *map(cell_text, row)] for row in levels.rows]
+                say(*header, *(",".join(row) if common.format == "csv" else "  ".join(row[:-1]) for row in rows))
+                header.clear()
+                sys.stdout.flush()
+
+        results = commands.record_ticks.stream_ticks_to_all(app, common.actor, id, ticks, date, show)
+    position = max(done.position for done in results)
     if common.format == "json":
-        say_json(asdict(done))
+        say_json(asdict(results[0]) if is_one else {"indices": results, "position": position})
     say(*header)
-    notice(
-        f"{id} on {done.date}: {counted(len(done.levels.rows), 'level')} from {counted(done.ticks, 'tick')}.",
-        *(f"Disregarded: {count:,} {reason}." for reason, count in done.disregarded.items()),
-        *[f"Not needed: {done.not_needed:,} of other instruments."] * bool(done.not_needed),
-        *[f"Skipped: {done.seen_before:,} that an earlier run had reached."] * bool(done.seen_before),
-        f"The ledger is at position {done.position}.",
-    )
+    for done in results:
+        levels_made = counted(len(done.levels.rows), "level")
+        notice(
+            f"{done.index} on {done.date}: {levels_made} from {counted(done.ticks, 'tick')}.",
+            *(f"Disregarded: {count:,} {reason}." for reason, count in done.disregarded.items()),
+            *[f"Not needed: {done.not_needed:,} of other instruments."] * bool(done.not_needed),
+            *[f"Skipped: {done.seen_before:,} that an earlier run had reached."] * bool(done.seen_before),
+        )
+    notice(f"The ledger is at position {position}.")
 
 
 def intraday(id: Id, date: Date | None = None, /, *, common: Read = READ) -> None:

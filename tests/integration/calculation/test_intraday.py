@@ -6,7 +6,7 @@ import json
 import pytest
 
 from indexledger import InvalidInputError, RefusedError, verify_package
-from tests.support.ledgers import two_shares, upload
+from tests.support.ledgers import hedged_pair, two_shares, upload
 from tests.support.markets import csv_of
 
 HOURS = {"intraday.opens": "09:00:00", "intraday.closes": "17:30:00"}
@@ -115,4 +115,23 @@ def test_the_last_hedge_level_equals_the_close(ledger, eve, day, offset):
     closing = (("underlying", 201.5), ("EURUSD", 1.11), ("EURUSD1M", 1.113))
     last = index.live(ticks(*((f"{day}T22:58:00{offset}", *tick) for tick in closing))).levels.rows[-1]
     assert last[1:] == index.close().levels.rows[-1][1:]
+    ledger.verify()
+
+
+@pytest.mark.parametrize("crashed", [False, True])
+def test_an_underlying_s_levels_feed_those_built_on_it_and_end_at_their_closes(ledger, crashed):
+    chain = hedged_pair(ledger)
+    for one in chain:
+        one.amend(settings=HOURS, effective="2024-01-08", reason="Intraday").approve(by="approver")
+    rows = [("10:00:01", "AAA", 106), ("10:00:20", "EURUSD", 1.28), ("10:00:21", "EURUSD1M", 1.28)]
+    rows += [("10:00:40", "BBB", 53)]
+    if crashed:
+        chain[0].live(monday(*rows))
+    done = ledger.live("LESS,HEDGE,BASE", monday(*rows))
+    assert [(one.index, one.disregarded) for one in done] == [("BASE", {}), ("HEDGE", {}), ("LESS", {})]
+    chain[0].record("prices", upload("date,AAA,BBB\n2024-01-08,106,53"))
+    ledger.record("fx", upload("date,pair,spot,forward_1m\n2024-01-08,EURUSD,1.28,1.28"))
+    ledger.close_all()
+    for one in chain:
+        assert one.intraday()["unrounded"].iloc[-1] == one.levels()["unrounded"].iloc[-1]
     ledger.verify()
