@@ -1,6 +1,6 @@
 """A change that needs a second person."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 
@@ -16,9 +16,11 @@ from indexledger.domain.moments import AsOf
 class Correction:
     """A proposed correction, decision, amendment or termination. Get one from `Ledger` or `Index`."""
 
-    def __init__(self, app: App, by: str | None, id: str) -> None:
+    def __init__(self, app: App, by: str | None, id: str, notices: Sequence[str] = ()) -> None:
         self._app, self._by = app, by
         self.id = id
+        self.notices = list(notices)
+        """What the proposer was told, such as other indices that hold the same wrong value."""
 
     def __repr__(self) -> str:
         return f"<Correction {self.id}>"

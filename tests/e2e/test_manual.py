@@ -72,4 +72,4 @@ def test_every_command_topic_and_field_is_in_the_manual():
     ] == []
     for topic, body in TOPICS.items():
         row = re.search(f"`{'KIND-recorded.v1' if body is FactsRecorded else topic}`.*", layout)[0]
-        assert topic == "levels-restated.v1" or all(f"`{field}`" in row for field in body.__struct_fields__), topic
+        assert all(f"`{field}`" in row for field in body.__struct_fields__), topic

@@ -169,4 +169,4 @@ class Governance(Handle):
         return status.status(self._app.snapshot(as_of, self.id), self.id)[0]
 
     def _correction(self, proposed: Proposed) -> Correction:
-        return Correction(self._app, self._by, proposed.id)
+        return Correction(self._app, self._by, proposed.id, proposed.notices)

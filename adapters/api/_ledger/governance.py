@@ -115,4 +115,4 @@ class Governance(Handle):
         return registers.erase_document(self._app, declared(self._by), sha256, reason)
 
     def _correction(self, proposed: Proposed) -> Correction:
-        return Correction(self._app, self._by, proposed.id)
+        return Correction(self._app, self._by, proposed.id, proposed.notices)
