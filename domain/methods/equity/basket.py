@@ -1,9 +1,9 @@
 """What the index holds at a close."""
 
 import datetime as dt
-from collections.abc import Container, Mapping
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import compress
 from typing import NamedTuple
 
@@ -17,6 +17,22 @@ Floats = NDArray[np.float64]
 Places = NDArray[np.intp]
 Ordinals = NDArray[np.int32]
 """Dates, as `date.toordinal()` gives them."""
+
+
+# Most baskets have the members and the currencies of the one before.
+@lru_cache(maxsize=8)
+def _columns(names: tuple[str, ...]) -> dict[str, int]:
+    return dict(zip(names, range(len(names)), strict=True))
+
+
+def places_of(labels: Sequence[str]) -> tuple[tuple[str, ...], Places]:
+    """The different labels in order, and the place of each of `labels` among them."""
+    distinct = tuple(sorted(set(labels)))
+    place_of = dict(zip(distinct, range(len(distinct)), strict=True))
+    return distinct, np.fromiter(map(place_of.__getitem__, labels), np.intp, len(labels))
+
+
+grouped = lru_cache(maxsize=8)(places_of)
 
 
 class Line(NamedTuple):
@@ -51,7 +67,7 @@ class Basket:
 
     @cached_property
     def columns(self) -> dict[str, int]:
-        return dict(zip(self.names, range(len(self.names)), strict=True))
+        return _columns(self.names)
 
     def lines(self) -> dict[str, Line]:
         lines = map(Line, self.shares.tolist(), self.prices.tolist(), self.priced_on.tolist(), self.currencies)

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from indexledger.domain.engine.method_contract import Held, Pricer
 from indexledger.domain.market.fx import factor
 from indexledger.domain.methods.equity import level as formulas
@@ -47,7 +49,7 @@ def pricer(task: EquityTask, state: EquityState) -> Pricer:
     members_in = {currency: [own == currency for own in basket.currencies] for currency in conversions}
 
     def level(ticks: Mapping[str, float]) -> float:
-        prices, rates = basket.prices.copy(), opening_rates.copy()
+        prices, rates = basket.prices.copy(), np.array(opening_rates)
         for name, tick in ticks.items():
             if name in basket.columns:
                 prices[basket.columns[name]] = tick

@@ -18,7 +18,7 @@ from indexledger.domain.methods.equity.day_close import Close
 from indexledger.domain.methods.equity.day_details import EquityLastDay
 from indexledger.domain.methods.equity.explain.daily_inputs import daily_inputs
 from indexledger.domain.methods.equity.pricing.guards import is_exempt
-from indexledger.domain.methods.equity.pricing.inputs import Context, EquityTask
+from indexledger.domain.methods.equity.pricing.inputs import Context, EquityTask, Priced
 from indexledger.domain.methods.equity.pricing.stretch import Stretch, next_stretch
 from indexledger.domain.methods.equity.pricing.valuation import Valuation, share_moves, value
 from indexledger.domain.methods.equity.rebalancing.checks import composition_notes, count_warning, entrant_findings
@@ -138,13 +138,14 @@ class Fold:
 
     def _close(self, valuation: Valuation, rebalance: Rebalance | None) -> Close:
         stretch, level, before = valuation.stretch, valuation.levels[-1], self.basket
-        basket, rates, removal, composition = stretch.closing(), stretch.fx[-1], None, None
+        closing, removal, composition = stretch.priced(), None, None
+        basket, rates = closing.basket, closing.rates
         divisors = self._carry_divisor(stretch)
         self._turn_over(before, basket)
         held, leavers = basket, leaving(self.context, basket)
         if rebalance:
             try:
-                composition = self._compose(rebalance, level, basket)
+                composition = self._compose(rebalance, level, closing)
                 basket, rates = composition.basket, composition.provisional.rates
             except StoppedError as error:
                 if error.day is None or not all(is_exempt(basket.status.get(name)) for name in basket.names):
@@ -179,12 +180,12 @@ class Fold:
             old, new = set(before.names), set(after.names)
             self.turnover.append(Turnover(after.day, tuple(sorted(new - old)), tuple(sorted(old - new))))
 
-    def _compose(self, rebalance: Rebalance, level: float, held: Basket | None) -> Composition:
-        context, day = self.context, rebalance.adjustment_day
+    def _compose(self, rebalance: Rebalance, level: float, closing: Priced | None) -> Composition:
+        context, day, held = self.context, rebalance.adjustment_day, closing.basket if closing else None
         target = target_of(context, rebalance, day, held, self.turnover)
         if level <= 0:
             raise stopped(day, ["No member has a value, so there is nothing to rebalance. Check that day's prices."])
-        composition = compose(context, target, day, level, held)
+        composition = compose(context, target, day, level, held, closing)
         notes = composition_notes(context, composition, held, rebalance.selection_day, self.listed_on)
         entrants, waiting = entrant_findings(context, composition, held)
         self.found.notes += [*notes, *count_warning(context, composition.basket), *entrants.notes]

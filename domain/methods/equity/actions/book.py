@@ -15,6 +15,9 @@ from indexledger.domain.methods.equity.actions.types import EVENTS, HITS
 from indexledger.domain.methods.equity.basket import Floats, Ordinals
 
 _ORDINARY = "dividend"
+_EX_DATE = attrgetter("ex_date")
+# An ordinal of any date up to the year 9999 has this many bits.
+_DATE_BITS = 22
 
 
 class ActionBook:
@@ -23,11 +26,11 @@ class ActionBook:
     def __init__(self, actions: list[Action], removals: Sequence[Action], readmitted: Mapping[str, dt.date]) -> None:
         self.actions, self.removals, self._readmitted = actions, removals, readmitted
         self.names: list[str] = list(map(attrgetter("instrument"), actions))
-        self.ex_dates: Ordinals = np.array([action.ex_date.toordinal() for action in actions], np.int32)
+        self.ex_dates: Ordinals = np.fromiter(map(dt.date.toordinal, map(_EX_DATE, actions)), np.int32, len(actions))
         self.rare = [action for action in actions if action.type != _ORDINARY]
         """All but ordinary dividends."""
         events = [action for action in self.rare if action.type in EVENTS]
-        self.events = sorted([*events, *removals], key=attrgetter("ex_date")) if removals else events
+        self.events = sorted([*events, *removals], key=_EX_DATE) if removals else events
         self.arrivals: dict[str, list[Action]] = defaultdict(list)
         self.renames: dict[str, list[Action]] = defaultdict(list)
         self._hits: dict[str, list[Action]] = defaultdict(list)
@@ -56,7 +59,7 @@ class ActionBook:
     def amounts(self) -> Floats:
         """Of each ordinary dividend. NaN for the other actions."""
         amounts = [action.amount if action.type == _ORDINARY else None for action in self.actions]
-        return np.array([np.nan if amount is None else float(amount) for amount in amounts], np.float64)
+        return np.array(amounts, np.float64)
 
     @cached_property
     def names_currencies(self) -> bool:
@@ -118,9 +121,12 @@ class ActionBook:
     @cached_property
     def twins(self) -> list[tuple[Action, Action]]:
         """Each pair of an action and an earlier one that looks like the same, moved."""
-        instruments = np.fromiter(map(hash, self.names), np.int64, len(self.names))
-        order = np.argsort(instruments, kind="stable")
-        is_close = (np.diff(instruments[order]) == 0) & (np.diff(self.ex_dates[order]) <= MOVED_WITHIN.days)
+        # Sorted by instrument and then by date. Two instruments that share a hash only cost a closer look.
+        keys = np.fromiter(map(hash, self.names), np.int64, len(self.names)) << _DATE_BITS | self.ex_dates
+        if not (np.diff(np.sort(keys)) <= MOVED_WITHIN.days).any():
+            return []
+        order = np.argsort(keys, kind="stable")
+        is_close = np.diff(keys[order]) <= MOVED_WITHIN.days
         later = [self.actions[place] for place in sorted(order[1:][is_close].tolist())]
         pairs = ((earlier_twin(action, self._by_instrument[action.instrument]), action) for action in later)
         return [(earlier, action) for earlier, action in pairs if earlier]

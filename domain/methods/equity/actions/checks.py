@@ -96,7 +96,7 @@ def _unknown(context: Context, stretch: Stretch) -> Iterator[Note]:
     if not outside:
         return
     names = set(map(book.names.__getitem__, outside))
-    unpriced = names.difference(prices.latest(stretch.opening.basket.day, names))
+    unpriced = names.difference(*(found for _, found in prices.latest_days(stretch.opening.basket.day, names)))
     priced_later = prices.latest(stretch.days[-1], unpriced) if unpriced else {}
     for action in (book.actions[place] for place in outside if book.names[place] in unpriced) if unpriced else ():
         name, day = action.instrument, context.applies_on(action)

@@ -66,27 +66,28 @@ def actions_due(context: Context, opening: Opening, grid: PriceGrid, days: list[
         places, columns = places[is_live[columns]], columns[is_live[columns]]
     if not len(places):
         return due
-    if len(places) < len(names):
-        names = [book.names[place] for place in places.tolist()]
     rows = ordinals.searchsorted(book.ex_dates[places])
     before, on_day = grid.rows[rows - 1], grid.rows[rows]
     q, amounts = grid.prices[before, columns], book.amounts[places]
-    net = formulas.net_dividend(amounts, context.steady_tax(names, basket.day, days[-1]))
+    net = formulas.net_dividend(amounts, context.steady_tax(basket.names, basket.day, days[-1])[columns])
     # A comparison with NaN is false, so this leaves out other actions, and dividends with no steady tax.
-    plain = (amounts < _SMALL * q) & (net <= amounts) & (on_day - before == 1)
-    plain &= (grid.priced_on[before, columns] == ordinals[rows - 1]) & (
-        grid.priced_on[on_day, columns] == ordinals[rows]
-    )
+    plain = (amounts < _SMALL * q) & (net <= amounts)
+    if grid.has_gaps or len(grid.days) > len(ordinals):
+        plain &= (on_day - before == 1) & (grid.priced_on[on_day, columns] == ordinals[rows])
+    plain &= grid.priced_on[before, columns] == ordinals[rows - 1]
     plain &= _alone(rows * len(basket.names) + columns)
     if book.names_currencies:
         stated = zip(map(book.actions.__getitem__, places.tolist()), columns.tolist(), strict=True)
         plain &= [action.currency in (None, basket.currencies[column]) for action, column in stated]
     if opening.events or opening.restated:
         plain[:] = False
+    found = (places, rows, columns, q, amounts, net)
+    if plain.all():
+        due.dividends = Dividends(*found)
+        return due
     due.dividends = Dividends(places[plain], rows[plain], columns[plain], q[plain], amounts[plain], net[plain])
-    if not plain.all():
-        for place, row, column in zip(*(array[~plain].tolist() for array in (places, rows, columns)), strict=True):
-            due.others[row][column].append(book.actions[place])
+    for place, row, column in zip(*(array[~plain].tolist() for array in (places, rows, columns)), strict=True):
+        due.others[row][column].append(book.actions[place])
     return due
 
 

@@ -39,7 +39,7 @@ def _still_needed(context: Context, last: dt.date, held: Basket, counted: Callab
     old = book.actions[: recent.start]
     if not old:
         return book.actions[recent]
-    priced_on = _priced_on(context, set(book.names[: recent.start]), last, held)
+    priced_on = _stale(context, set(book.names[: recent.start]), old[-1].ex_date, last, held)
     paid_on = {}
     if settings.takes_last_dividend:
         paid_on = {one.instrument: one.ex_date for one in book.actions[: recent.stop] if one.type == "dividend"}
@@ -51,23 +51,21 @@ def _still_needed(context: Context, last: dt.date, held: Basket, counted: Callab
             return True
         return action.type in EVENTS or (action.type in CHANGES_COUNT and counted(action))
 
-    never = dt.date.max
-    kept = [
-        action
-        for action in old
-        if action.ex_date > priced_on.get(action.instrument, never)
-        or ((paid_on or action.type != "dividend") and matters(action))
-    ]
+    if not priced_on and not paid_on:
+        old = [action for action in book.rare if action.ex_date <= old[-1].ex_date]
+    kept = [one for one in old if one.ex_date > priced_on.get(one.instrument, dt.date.max) or matters(one)]
     return kept + book.actions[recent]
 
 
-def _priced_on(context: Context, names: set[str], day: dt.date, held: Basket) -> dict[str, dt.date]:
-    """The date of each latest or frozen price, after which actions still adjust it."""
-    priced_on = {name: arrivals[0].ex_date - ONE_DAY for name, arrivals in context.book.arrivals.items()}
-    priced_on |= {name: date for name, (date, _) in context.market.prices.latest(day, names).items()}
+def _stale(context: Context, names: set[str], before: dt.date, day: dt.date, held: Basket) -> dict[str, dt.date]:
+    """The date of each latest or frozen price by `day` that is from `before` a date. Later actions still adjust it."""
+    arrivals = context.book.arrivals
+    priced_on = {name: arrivals[name][0].ex_date - ONE_DAY for name in arrivals.keys() & names}
+    for priced, found in context.market.prices.latest_days(day, names):
+        priced_on |= dict.fromkeys(found if priced.date < before else priced_on.keys() & found, priced.date)
     for name in held.frozen():
         priced_on[name] = dt.date.fromordinal(min(held.priced_on.item(held.columns[name]), day.toordinal()))
-    return priced_on
+    return {name: date for name, date in priced_on.items() if date < before}
 
 
 def _counted(context: Context, last: dt.date, today: dt.date) -> Callable[[Action], bool]:

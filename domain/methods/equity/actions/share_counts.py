@@ -1,7 +1,7 @@
 """Bringing a number of shares up to a later day, through splits and rights issues."""
 
 import datetime as dt
-from collections.abc import Collection
+from collections.abc import Container
 
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action
@@ -15,10 +15,11 @@ from indexledger.domain.methods.equity.pricing.inputs import Context
 CHANGES_COUNT = frozenset({*RATIOS, "rights"})
 
 
-def may_have_changed(context: Context, names: Collection[str]) -> set[str]:
+def may_have_changed(context: Context, names: Container[str]) -> set[str]:
     """Those for which `count_on` may give another number."""
     book = context.book
-    return {*book.arrivals, *(action.instrument for action in book.rare if action.type in CHANGES_COUNT)} & set(names)
+    changed = {*book.arrivals, *(action.instrument for action in book.rare if action.type in CHANGES_COUNT)}
+    return {name for name in changed if name in names}
 
 
 def count_on(context: Context, name: str, count: float, since: dt.date, day: dt.date) -> tuple[float, list[Action]]:

@@ -46,7 +46,7 @@ class Sources(Uses):
 
     def add_previous_rates(self, stretch: Stretch, row: int) -> None:
         day = dt.date.fromordinal(stretch.ordinals.item(row - 1))
-        self.add_rates(self._context.conversions(stretch.conversions, [day]), "in the cash that is reinvested")
+        self.add_rates(self._context.conversions(tuple(stretch.conversions), [day]), "in the cash that is reinvested")
 
     def add_price(self, name: str, ordinal: int, day: dt.date, adjusted_until: dt.date, use: str) -> None:
         """The price, which may stand under a former identifier, and the actions that adjusted it since."""

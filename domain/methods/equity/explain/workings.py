@@ -56,8 +56,8 @@ class _Page:
 
     def add_level(self, valuation: Valuation) -> None:
         stretch, settings = valuation.stretch, self.context.settings
-        basket = stretch.closing()
-        priced = Priced(basket, stretch.conversions, stretch.fx[-1])
+        priced = stretch.priced()
+        basket = priced.basket
         self.sources.add_basket(basket, stretch.conversions, "in the level")
         if settings.decrement_percent:
             before, basis = dt.date.fromordinal(stretch.ordinals.item(-2)), DAYS_A_YEAR[settings.decrement_day_count]

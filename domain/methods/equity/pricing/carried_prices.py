@@ -1,7 +1,7 @@
 """The latest price of any instrument, member or not, adjusted for the actions since that price."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -35,20 +35,23 @@ def quotes(context: Context, names: tuple[str, ...], day: dt.date, *, ignore_own
         with context.problems.gathering():
             require_stated_currencies(context.market.prices, day, day, names, currencies)
     if gaps := np.flatnonzero(np.isnan(prices)).tolist():
-        wanted = {names[column] for column in gaps}
-        wanted |= {rename.instrument for name in wanted for rename in context.book.lineage(name, day)}
+        book, wanted = context.book, {names[column] for column in gaps}
+        wanted |= {rename.instrument for name in wanted & book.eventful for rename in book.lineage(name, day)}
         latest = context.market.prices.latest(day - ONE_DAY if ignore_own else day, wanted)
+        touched = _touched(context, latest, day)
         for column in gaps:
+            name, currency = names[column], currencies[column]
+            if name in latest and name not in touched:
+                prices[column], priced_on[column] = latest[name][1], latest[name][0].toordinal()
+                continue
             with context.problems.gathering():
-                if quote := _carried(context, names[column], day, day, latest):
-                    currency, since = currencies[column], quote.priced_on
-                    require_stated_currencies(
-                        context.market.prices, since, since, [names[column]], [quote.currency or currency]
-                    )
-                    prices[column] = context.restated(quote.price, quote.currency or currency, currency, day)
-                    priced_on[column] = quote.priced_on.toordinal()
+                if quote := _carried(context, name, day, day, latest):
+                    since, quoted_in = quote.priced_on, quote.currency or currency
+                    require_stated_currencies(context.market.prices, since, since, [name], [quoted_in])
+                    prices[column] = context.restated(quote.price, quoted_in, currency, day)
+                    priced_on[column] = since.toordinal()
                     if quote.spin_off:
-                        status[names[column]] = quote.spin_off
+                        status[name] = quote.spin_off
     return Basket(day, names, np.zeros(len(names)), prices, priced_on, currencies, status)
 
 
@@ -58,6 +61,14 @@ def adjusted(context: Context, price: float, actions: Sequence[Action]) -> float
         if steps := apply(context, list(group), price, 1.0, day, reinvests=False):
             price = steps[-1].q_after
     return price
+
+
+def _touched(context: Context, latest: dict[str, tuple[dt.date, float]], day: dt.date) -> Container[str]:
+    """Those whose latest price may not stand as it is."""
+    book, oldest = context.book, min((date for date, _ in latest.values()), default=day)
+    if context.market.prices.stating_currencies(oldest, day):
+        return latest
+    return {*book.names[book.span(oldest, day)], *context.unsettled(list(latest), oldest)}
 
 
 def _carried(

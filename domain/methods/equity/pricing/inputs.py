@@ -11,12 +11,13 @@ from msgspec import structs
 
 from indexledger.domain.engine.method_contract import Task
 from indexledger.domain.engine.stop_reasons import Problems
-from indexledger.domain.errors import stopped
+from indexledger.domain.errors import StoppedError, stopped
 from indexledger.domain.facts.kinds import Action, Instrument, Tax
+from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.fx import Conversion, conversion
 from indexledger.domain.methods.equity.actions.book import ActionBook
 from indexledger.domain.methods.equity.actions.types import describe, removal_of
-from indexledger.domain.methods.equity.basket import Basket, Floats
+from indexledger.domain.methods.equity.basket import Basket, Floats, grouped
 from indexledger.domain.methods.equity.pricing.reference import Homes, Withholding, isin_country
 from indexledger.domain.methods.equity.settings import EquitySettings
 from indexledger.domain.methods.equity.state import EquityState, Remembered
@@ -80,6 +81,12 @@ class Context:
         row = row or next(filter(None, rows), Instrument(None, name))
         return structs.replace(row, instrument=name, currency=self.currency(name, day), country=self.country(name, day))
 
+    def cap_rows(self, names: Iterable[str], day: dt.date) -> list[Instrument]:
+        cap = self.settings.cap
+        if cap.by == "instrument" and not isinstance(cap.percent, dict):
+            return [Instrument(None, name) for name in names]
+        return [self.described(name, day) for name in names]
+
     def currency(self, name: str, day: dt.date) -> str:
         """The stated one; else that of the former identifier or the parent; else the definition's default."""
         for relative in self.relatives(name, day):
@@ -92,7 +99,7 @@ class Context:
         if not self._instruments:
             return (default,) * len(names)
         found = map(self._homes.currencies.get, names, repeat(default))
-        if unsettled := {name: self.currency(name, day) for name in self._unsettled(names, day)}:
+        if unsettled := {name: self.currency(name, day) for name in self.unsettled(names, day)}:
             found = map(unsettled.get, names, found)
         return tuple(found)
 
@@ -125,41 +132,43 @@ class Context:
             raise stopped(day, [f"No tax rate for {country}, which the {describe(dividend)} needs. Import it as tax."])
         return tax
 
-    def steady_tax(self, payers: Sequence[str], after: dt.date, through: dt.date) -> Floats:
-        """Each payer's tax in percent. NaN where it has none, or where it may change during these days."""
+    def steady_tax(self, names: tuple[str, ...], after: dt.date, through: dt.date) -> Floats:
+        """Each one's tax in percent. NaN where it has none, or where it may change during these days."""
         if self.settings.return_type != "net":
-            return np.zeros(len(payers))
-        countries = list(map(self._homes.countries.get, payers))
-        if None in countries:
-            countries = [country or isin_country(name) for name, country in zip(payers, countries, strict=True)]
-        if unsettled := self._unsettled(payers, after):
-            countries = [None if name in unsettled else own for name, own in zip(payers, countries, strict=True)]
-        percents: dict[str | None, float] = {}
-        for country in set(countries):
-            tax = self._tax(country, after) if country else None
-            percents[country] = tax.percent if country and tax and tax == self._tax(country, through) else np.nan
-        return np.fromiter(map(percents.__getitem__, countries), np.float64, len(countries))
+            return np.zeros(len(names))
+        countries, places = grouped(self._homes.countries_of(names))
+        changed = {tax.country for tax in self.market.all(Tax).between(after + ONE_DAY, through)}
+        taxes = (None if country in changed else self._tax(country, through) for country in countries)
+        percents = np.array([tax.percent if tax else np.nan for tax in taxes])[places]
+        if unsettled := self.unsettled(names, after):
+            percents[[name in unsettled for name in names]] = np.nan
+        return percents
 
-    def conversions(self, currencies: Iterable[str], days: Sequence[dt.date]) -> dict[str, Conversion]:
+    def conversions(self, currencies: tuple[str, ...], days: Sequence[dt.date]) -> dict[str, Conversion]:
         """One for each currency other than the index's."""
         found = {}
-        for currency in sorted(set(currencies) - {self.definition.currency}):
-            with self.problems.gathering():
-                found[currency] = conversion(self.definition, self.market, self.calendar, currency, days)
+        for currency in grouped(currencies)[0]:
+            if currency != self.definition.currency:
+                try:
+                    found[currency] = conversion(self.definition, self.market, self.calendar, currency, days)
+                except StoppedError as error:
+                    self.problems.add(error)
         return found
 
-    def priced(self, basket: Basket) -> Priced:
+    def priced(self, basket: Basket, known: Priced | None = None) -> Priced:
+        if known and (known.basket.day, known.basket.currencies) == (basket.day, basket.currencies):
+            return Priced(basket, known.conversions, known.rates)
         conversions = self.conversions(basket.currencies, [basket.day])
-        return Priced(basket, conversions, last_rates(conversions, basket.currencies))
+        return Priced(basket, conversions, fx_rates(conversions, basket.currencies, 1)[0])
 
     def restated(self, price: float, source: str, target: str, day: dt.date) -> float:
         """A price in another currency or unit, at that day's rates."""
         if source == target:
             return price
-        rates = last_rates(self.conversions((source, target), [day]), (source, target))
+        rates = fx_rates(self.conversions((source, target), [day]), (source, target), 1)[0]
         return float(price * rates[0] / rates[1])
 
-    def _unsettled(self, names: Sequence[str], day: dt.date) -> set[str]:
+    def unsettled(self, names: Sequence[str], day: dt.date) -> set[str]:
         """Those whose last row may not say what holds from `day` on."""
         arrived = self.book.arrivals.keys() & names if self.book.arrivals else ()
         return {*arrived, *self._homes.changing(names, day)}
@@ -171,9 +180,12 @@ class Context:
         return None if percent is None else Withholding(percent, country)
 
 
-def last_rates(conversions: dict[str, Conversion], currencies: Sequence[str]) -> Floats:
-    """Index currency for one unit of each currency, on the last day converted."""
+def fx_rates(conversions: dict[str, Conversion], currencies: tuple[str, ...], days: int) -> Floats:
+    """For each day converted: index currency for one unit of each of `currencies`."""
     if not conversions:
-        return np.ones(len(currencies))
-    rates = {currency: found.factors.item(-1) for currency, found in conversions.items()}
-    return np.fromiter(map(rates.get, currencies, repeat(1.0)), np.float64, len(currencies))
+        return np.broadcast_to(1.0, (days, len(currencies)))
+    distinct, places = grouped(currencies)
+    factors = np.ones((days, len(distinct)))
+    for currency, found in conversions.items():
+        factors[:, distinct.index(currency)] = found.factors
+    return factors.take(places, axis=1)

@@ -24,7 +24,8 @@ class Homes:
 
     def __init__(self, market: Market) -> None:
         self.currencies: dict[str, str] = {}
-        self.countries: dict[str, str] = {}
+        self._countries: dict[str, str] = {}
+        self._last_asked: tuple[tuple[str, ...], tuple[str, ...]] = ((), ())
         self._changed_on: dict[str, dt.date] = {}
         for (name,), series in market.by_name(Instrument).items():
             currency = country = None
@@ -34,8 +35,16 @@ class Homes:
                 currency, country = row.currency, row.country
             if currency:
                 self.currencies[name] = currency
-            if country := country or isin_country(name):
-                self.countries[name] = country
+            if country:
+                self._countries[name] = country
+
+    def countries_of(self, names: tuple[str, ...]) -> tuple[str, ...]:
+        """Empty for one that has none."""
+        asked, countries = self._last_asked
+        if asked != names:
+            countries = tuple([self._countries.get(name) or isin_country(name) or "" for name in names])
+            self._last_asked = names, countries
+        return countries
 
     def changing(self, names: Collection[str], after: dt.date) -> Iterable[str]:
         """Those of `names` for which the last row does not hold yet on that day."""

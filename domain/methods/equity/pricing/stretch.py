@@ -4,7 +4,6 @@ import datetime as dt
 import math
 from bisect import bisect_left
 from dataclasses import dataclass
-from itertools import repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +16,7 @@ from indexledger.domain.methods.equity.actions.due import Due, actions_due
 from indexledger.domain.methods.equity.actions.events import Opening, next_event, open_day
 from indexledger.domain.methods.equity.actions.steps import Step, apply
 from indexledger.domain.methods.equity.basket import Basket, Floats, Ordinals
-from indexledger.domain.methods.equity.pricing.inputs import Context
+from indexledger.domain.methods.equity.pricing.inputs import Context, Priced, fx_rates
 from indexledger.domain.methods.equity.pricing.price_grid import PriceGrid
 
 # Arrays of this many days stay in the processor's cache. Where a stretch ends changes no bit.
@@ -67,6 +66,13 @@ class Stretch:
     """Those of `due.others`. `adjustments` gives them together with the dividends."""
     reinvestments: dict[int, Reinvestment]
     reinvests: bool
+
+    def priced(self) -> Priced:
+        """At the last close. What was to be said of its rates has been said."""
+        last = {
+            name: Conversion(found.factors[-1:], found.fixings[-1:], [], []) for name, found in self.conversions.items()
+        }
+        return Priced(self.closing(), last, self.fx[-1])
 
     def closing(self, row: int = -1) -> Basket:
         start, priced_on = self.opening.basket, self.priced_on[row]
@@ -118,7 +124,7 @@ class _Carry:
         self.grid = PriceGrid(context, opening, days, self.ordinals)
         self.due = actions_due(context, opening, self.grid, days, self.ordinals)
         self.conversions = {} if provisional else context.conversions(basket.currencies, days)
-        self.fx = _fx(self.conversions, basket.currencies, len(days))
+        self.fx = fx_rates(self.conversions, basket.currencies, len(days))
         self.reinvests = not (provisional and settings.reinvests_in_index)
         self.spreads_cash = self.reinvests and settings.reinvests_in_index
         self.pays = self.reinvests and settings.return_type != "price"
@@ -129,27 +135,16 @@ class _Carry:
         self.reinvestments: dict[int, Reinvestment] = {}
 
     def stretch(self) -> Stretch:
-        shares, plain, others = self.shares, self.due.dividends, self.due.others
-        ends = plain.rows.searchsorted(np.arange(len(shares)), "right").tolist()
-        done = 0
-        for row in sorted({*(plain.rows.tolist() if self.pays else ()), *others}):
-            self._decrement(done, row)
-            done, line = row, shares[row]
-            paying = slice(ends[row - 1], ends[row] if self.pays else 0)
-            if self.spreads_cash:
-                self._reinvest_in_index(row, paying)
-                continue
-            columns = plain.columns[paying]
-            line[columns] = formulas.shares_after_dividend(line[columns], plain.q[paying], plain.net[paying])
-            if row in others:
-                self._adjust(row)
-        self._decrement(done, len(self.days))
+        if self.fee or self.spreads_cash or self.due.others:
+            self._day_by_day()
+        else:
+            self._payer_by_payer()
         return Stretch(
             self.opening,
             self.days,
             self.ordinals,
             self.decrements,
-            shares,
+            self.shares,
             *self.grid.on_calculation_days(),
             self.grid.has_gaps,
             self.conversions,
@@ -159,6 +154,42 @@ class _Carry:
             self.reinvestments,
             self.reinvests,
         )
+
+    def _day_by_day(self) -> None:
+        plain, others = self.due.dividends, self.due.others
+        ends = plain.rows.searchsorted(np.arange(len(self.shares)), "right").tolist()
+        done = 0
+        for row in sorted({*(plain.rows.tolist() if self.pays else ()), *others}):
+            self._decrement(done, row)
+            done, line = row, self.shares[row]
+            paying = slice(ends[row - 1], ends[row] if self.pays else 0)
+            if self.spreads_cash:
+                self._reinvest_in_index(row, paying)
+                continue
+            columns = plain.columns[paying]
+            line[columns] = formulas.shares_after_dividend(line[columns], plain.q[paying], plain.net[paying])
+            if row in others:
+                self._adjust(row)
+        self._decrement(done, len(self.days))
+
+    def _payer_by_payer(self) -> None:
+        """Where only its own dividends change a member's shares: every payer's first at once, then its second."""
+        shares, plain = self.shares, self.due.dividends
+        if not (self.pays and len(plain.rows)):
+            shares[1:] = shares[0]
+            return
+        # One entry for each member's opening shares, followed by one for each of its dividends.
+        days, members = shares.shape
+        starts = np.concatenate((np.arange(members) * days, plain.columns * days + plain.rows))
+        order = starts.argsort()
+        counts, is_dividend = np.empty(len(order)), np.append(order >= members, False)
+        now = (order < members).nonzero()[0]
+        counts[now] = shares[0]
+        while len(now := now[is_dividend[now + 1]] + 1):
+            paid = order[now] - members
+            counts[now] = formulas.shares_after_dividend(counts[now - 1], plain.q[paid], plain.net[paid])
+        starts = np.append(starts[order], shares.size)
+        shares[:] = counts.repeat(starts[1:] - starts[:-1]).reshape(members, days).T
 
     def _decrement(self, done: int, last: int) -> None:
         """Fill the rows after `done`. Each rounds from the one before, as it would if the run had stopped there."""
@@ -205,13 +236,3 @@ class _Carry:
         factor = formulas.reinvestment(value, paid, subscribed)
         line *= factor
         self.reinvestments[row] = Reinvestment(value, paid, subscribed, factor, rates)
-
-
-def _fx(conversions: dict[str, Conversion], currencies: tuple[str, ...], days: int) -> Floats:
-    if not conversions:
-        return np.broadcast_to(1.0, (days, len(currencies)))
-    factors = np.ones((days, len(conversions) + 1))
-    for place, found in enumerate(conversions.values(), 1):
-        factors[:, place] = found.factors
-    place_of = dict(zip(conversions, range(1, len(conversions) + 1), strict=True))
-    return factors.take(np.fromiter(map(place_of.get, currencies, repeat(0)), np.intp, len(currencies)), axis=1)

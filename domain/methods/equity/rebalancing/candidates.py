@@ -3,7 +3,8 @@
 import datetime as dt
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import compress
+from decimal import Decimal
+from itertools import compress, filterfalse
 from operator import attrgetter
 
 import numpy as np
@@ -17,9 +18,11 @@ from indexledger.domain.methods.equity.basket import Floats
 from indexledger.domain.methods.equity.pricing.carried_prices import quotes
 from indexledger.domain.methods.equity.pricing.inputs import Context, Priced
 from indexledger.domain.methods.equity.rebalancing.identity import identifier, readmitted_events
+from indexledger.domain.methods.equity.rebalancing.outstanding import latest_shares
 from indexledger.domain.selection.screens import Screener
 
 NO_SHARES, NO_PRICE = "it has no shares row by then", "it has no price by then"
+_SOME = Decimal("1e-30")
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,13 @@ def candidates(context: Context, listed: Members | None, day: dt.date) -> Candid
     listed_as = {name: former for former, name in renamed.items()}
     names = sorted({*listed.weights.keys() - renamed.keys(), *listed_as} if listed else rows)
     left_out = _objections(context, names, rows, listed, day)
-    basket = quotes(context, tuple(name for name in names if name not in left_out), day)
+    basket = quotes(context, tuple(filterfalse(left_out.__contains__, names) if left_out else names), day)
     if not (has_price := basket.prices > 0).all():
         left_out |= dict.fromkeys(compress(basket.names, (~has_price).tolist()), NO_PRICE)
         basket = basket.where(has_price.tolist())
     priced, own = context.priced(basket), list(map(rows.__getitem__, basket.names))
-    counts = np.array([float(row.shares) for row in own])
-    free_floats = np.array([_free_float(row) for row in own])
+    counts = np.array([row.shares for row in own], np.float64)
+    free_floats = np.array([1.0 if row.free_float is None else row.free_float for row in own], np.float64)
     counted = {}
     for name in sorted(may_have_changed(context, basket.columns)):
         column = basket.columns[name]
@@ -65,7 +68,7 @@ def candidates(context: Context, listed: Members | None, day: dt.date) -> Candid
 
 def _latest_rows(context: Context, day: dt.date) -> dict[str, Shares]:
     """Under each instrument's identifier on `day`."""
-    rows = {name: row for (name,), series in context.market.by_name(Shares).items() if (row := series.latest(day))}
+    rows = latest_shares(context.market, day)
     named_on = {name: rows[name].date for name in context.book.renames.keys() & rows.keys()}
     for name, row in [(name, rows.pop(former)) for former, name in _renamed(context, named_on, day).items()]:
         if name not in rows or rows[name].date < row.date:
@@ -89,12 +92,10 @@ def _objections(
         forgiven = readmitted_events(context, name, named_on, day)
         if hit := next((event for event in book.hits(name, day) if event not in forgiven), None):
             found[name] = f"it is out after the {describe(hit)}"
-    for name in names:
-        if name not in found and (free_float := rows[name].free_float) is not None:
-            if not free_float:
-                found[name] = "none of its shares float"
-            elif least and float(free_float) < least:
-                found[name] = f"its free float of {free_float} is below {least:g}"
+    limit = Decimal(repr(least)) or _SOME
+    thin = {name: row.free_float for name, row in rows.items() if row.free_float is not None and row.free_float < limit}
+    for name in (thin.keys() & names) - found.keys() if thin else ():
+        found[name] = f"its free float of {thin[name]} is below {least:g}" if least else "none of its shares float"
     return found | _screened(context, (name for name in names if name not in found), day)
 
 
@@ -116,7 +117,3 @@ def _screened(context: Context, names: Iterable[str], day: dt.date) -> dict[str,
         elif doubts:
             context.problems.add(stopped(day, [f"The reference data of {name} {doubt}." for doubt in doubts]))
     return found
-
-
-def _free_float(row: Shares) -> float:
-    return 1.0 if row.free_float is None else float(row.free_float)

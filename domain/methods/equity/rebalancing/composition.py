@@ -41,8 +41,13 @@ class Composition:
         return before if self.target.measure == "weight" else self.total / level / self.scale
 
 
-def compose(context: Context, target: Target, day: dt.date, level: float, held: Basket | None) -> Composition:
-    """provisional shares = weight x level / (price x fx) when fixed; shares = provisional x level / their value."""
+def compose(
+    context: Context, target: Target, day: dt.date, level: float, held: Basket | None, known: Priced | None = None
+) -> Composition:
+    """provisional shares = weight x level / (price x fx) when fixed; shares = provisional x level / their value.
+
+    `known` has rates of `day` that need not be looked up again.
+    """
     if not target.sizes:
         source = (
             f"selected on {target.review.day}"
@@ -54,14 +59,14 @@ def compose(context: Context, target: Target, day: dt.date, level: float, held: 
     if held and (readmitted := _readmitted(held, target)):
         held = held.without(readmitted)
     start = _closes(context, names, day, held) if fixed_on == day else quotes(context, names, fixed_on)
-    fixed = context.priced(_without_unpriced(context, start, day))
+    fixed = context.priced(_without_unpriced(context, start, day), known)
     context.problems.raise_first(day)
     basket, caps = fixed.basket, None
     sizes = np.fromiter(map(target.sizes.__getitem__, basket.names), np.float64)
     if target.measure == "shares":
         sizes = formulas.worth(sizes, basket.prices, fixed.rates)
     if context.settings.cap.applies and not target.review and not (opens and target.measure == "shares"):
-        caps = capped(context.settings.cap, [context.described(name, fixed_on) for name in basket.names], sizes, day)
+        caps = capped(context.settings.cap, context.cap_rows(basket.names, fixed_on), sizes, day)
         sizes = sizes * caps.factors
     total = math.fsum(sizes.tolist())
     weights = sizes / total
@@ -70,7 +75,7 @@ def compose(context: Context, target: Target, day: dt.date, level: float, held: 
     if fixed_on == day:
         return Composition(target, caps, weights, total, fixed, [], fixed, level, 1.0, basket)
     followed = _follow_actions(context.ignoring(target.readmitted), basket, day)
-    provisional = context.priced(_arrived(context, target, basket, followed, day, held))
+    provisional = context.priced(_arrived(context, target, basket, followed, day, held), known)
     context.problems.raise_first(day)
     basket = provisional.basket
     value = float(formulas.level(basket.shares, basket.prices, provisional.rates))

@@ -108,7 +108,7 @@ def review(
         chosen, uncapped = np.compress(uncapped > 0, chosen).tolist(), uncapped[uncapped > 0]
         if not chosen:
             raise stopped(day, [_nobody(found, day)])
-        rows = [context.described(names[column], day) for column in chosen]
+        rows = context.cap_rows(map(names.__getitem__, chosen), day)
         return Review(day, found, ranking, interim, chosen, uncapped, capped(context.settings.cap, rows, uncapped, day))
     except StoppedError as error:
         if error.day in (None, on):
