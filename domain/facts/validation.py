@@ -156,8 +156,10 @@ def _weights(fact: Members | Weights) -> Problems:
             hint = ". They look like percentages: if they are, give --percent"
         elif abs(total - 100) < 10:
             hint = ". If they are percentages of a whole that has more in it, give --percent --rescale"
+        elif total > 2:
+            hint = ". If they are prices, import them as prices. If they are a whole list's weights, give --rescale"
         else:
-            hint = ". If the list is whole, --rescale makes them"
+            hint = ". If the list is whole, give --rescale"
         yield None, f"the weights of {fact.date} sum to {total:f}, and must sum to 1{hint}"
     if isinstance(fact, Weights) and (odd := [name for name in fact.weights if not is_currency(name)]):
         yield None, f"on {fact.date}, '{odd[0]}' is not a currency code, such as EUR"

@@ -159,6 +159,7 @@ OTHERS = {
     "a day's prices": ("prices", "Symbol,Series,Close\nA,EQ,210.5\nA,BL,9\nB,EQ,31", f"--date {ONE} --where Series=EQ", PAIR[:2]),
     "headings between rows": (
         "prices", "Code;Name;NAV;Date\nOpen ended funds\nA;x;210.5;14-Mar-2024\n\nAnother fund house\nB;y;31;14-Mar-2024", "", PAIR[:2]),
+    "tickers that are French": ("prices", f"DATE,BAS,Nestle\n{ONE},1,2", "", [f"{ONE} BAS 1", f"{ONE} Nestle 2"]),
     "tickers that are words": ("prices", f"date,MAX,SLOT,ZZ\n{ONE},1,2,3", "", [f"{ONE} MAX 1", f"{ONE} SLOT 2", f"{ONE} ZZ 3"]),
     "holdings": (
         "members", 'A Fund\nAs of,"Mar 15, 2024"\nStarted,"May 2, 2000"\n\nTicker,Name,Weight (%),Shares,Price\n'

@@ -67,21 +67,23 @@ def _require_stated_units(sheet: Sheet, rows: dict[int, Row]) -> None:
     if any("per" in row for row in rows.values()):
         return
     titles = {sheet.title("spot", place) for place in range(0, len(sheet), len(sheet.body.rows))}
-    if found := next(filter(None, map(_PER_MANY.search, sorted(titles))), None):
-        raise InvalidInputError(
-            f"{sheet.file} has the header '{found.string[:80]}'. Give --per {found[1] or found[2]} if its rates "
-            "are for "
-            "that many units, or --per 1 if they are not."
-        )
-    notes = [
-        *(cell for row in sheet.body.notes for cell in row),
-        *(text for n in sheet.unread() for text in sheet.body.sample(n)[:1]),
-    ]
-    if found := next(filter(None, map(_PER_MANY.search, notes)), None):
-        units = found[1] or found[2]
-        sheet.warnings.append(
-            f"It says '{found.string[:80]}', but rates are read as for one unit. --per {units} divides."
-        )
+    unread = [text for column in sheet.unread() for text in sheet.body.sample(column)[:1]]
+    for text in [*sorted(titles), *filter(currency_and_units, unread)]:
+        if units := _units_in(text):
+            raise sheet.body.refusal(
+                f"says '{text[:80]}'. Give --per {units} if its rates are for that many units, or --per 1 if they "
+                "are not."
+            )
+    for text in [*(cell for row in sheet.body.notes for cell in row), *unread]:
+        if units := _units_in(text):
+            sheet.warnings.append(f"It says '{text[:80]}', but rates are read as for one unit. --per {units} divides.")
+            return
+
+
+def _units_in(text: str) -> int | None:
+    if found := currency_and_units(text) or pair_and_units(text):
+        return found[1] if found[1] != 1 else None
+    return int(words[1] or words[2]) if (words := _PER_MANY.search(text)) else None
 
 
 def _refuse_points_as_outrights(sheet: Sheet, rows: list[Row]) -> None:

@@ -36,7 +36,7 @@ def facts_of(sheet: Sheet, kind: str, *, withdrawal: bool) -> tuple[list[Fact], 
             if is_whole and earlier != fact:
                 tell_apart = ". Two actions of one type need an action_id each" * (kind == "actions")
                 text = f"it is about the same as row {sheet.rows[first]}, and differs{tell_apart}"
-                sheet.fault(place, None, text, sheet.way_to_tell_apart(first, place))
+                sheet.fault(place, None, text, sheet.advice.to_tell_apart(first, place))
     sheet.raise_faults()
     if repeats:
         sheet.how["repeats"] = f"{repeats:,} read once"

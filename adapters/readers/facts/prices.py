@@ -124,7 +124,7 @@ def _without_repeats(
         for name, column in ((side, prices), ("ask", asks)):
             if column is not None and Decimal(column[first] or 0) != Decimal(column[again] or 0):
                 same_key = f"differs from {column[first] or 'none'} in row {sheet.rows[first]}, for the same day"
-                sheet.fault(again, name, same_key, sheet.way_to_tell_apart(first, again))
+                sheet.fault(again, name, same_key, sheet.advice.to_tell_apart(first, again))
         if currencies is not None and len({currencies[first], currencies[again]} - {None}) > 1:
             sheet.fault(
                 again, side, f"is in {currencies[again]}, and in {currencies[first]} in row {sheet.rows[first]}"

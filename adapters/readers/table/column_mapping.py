@@ -141,11 +141,11 @@ class _Chooser:
             return None
         places = [n for n in self.others if not (is_known(self.fields[n]) and self.body.holds_dates(n))]
         headers = [self.headers.rows[0][n] for n in places]
-        known = [header for header in headers if is_known(header)]
+        known = [header for header in headers if is_known(header) and not self._is_short_ticker(header)]
         is_dated_plainly = not self.body.title(self.body.key).isupper() or len(known) * 4 < len(headers)
         is_lone_name = len(headers) == 1 and self.kind == "prices" and not self.withdrawal and self._is_name(places[0])
         has_names = len(known) < len(headers) or is_lone_name
-        among_names = has_names and all(map(str.isupper, headers)) and is_dated_plainly
+        among_names = has_names and all(header == header.upper() for header in headers) and is_dated_plainly
         is_said = self.stated.get(self.name or "") == ""
         if not (headers and all(headers)) or (known and not is_said and not (among_names and self.given is None)):
             return None
@@ -162,6 +162,11 @@ class _Chooser:
         if self.given is None and not is_said:
             suspicions.refuse_a_days_range(self.headers, places)
         return Layout([Block({self.value or "": n}, self.headers.rows[0][n]) for n in places], is_wide=True)
+
+    def _is_short_ticker(self, header: str) -> bool:
+        """BAS is a share more often than it is French for a low."""
+        is_ours = any(word_of(header) in aliases for aliases in ALIASES[self.kind].values())
+        return len(header) <= 3 and header.isupper() and not is_ours
 
     def _is_name(self, column: int) -> bool:
         """FUND or MAX over numbers, but not CLOSE or VOLUME."""

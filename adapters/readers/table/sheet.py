@@ -4,7 +4,6 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
 from itertools import chain, compress
 from typing import TypeVar
 
@@ -17,7 +16,7 @@ from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.table import dates, numbers, time_stamps
 from indexledger.adapters.readers.table.body import Body
 from indexledger.adapters.readers.table.column_mapping import Layout
-from indexledger.adapters.readers.table.faults import Faults
+from indexledger.adapters.readers.table.faults import Advice, Faults
 from indexledger.adapters.readers.table.numbers import Number, is_gap
 
 T = TypeVar("T")
@@ -33,6 +32,7 @@ _SEPARATOR = (
     "Check --separator, and that values which hold it are quoted. If every row has more columns than are named, "
     "--column reads one all the same."
 )
+_FLAG_OF = {**dict.fromkeys(DATE_COLUMNS, "--date-order"), **dict.fromkeys(NUMBER_COLUMNS, "--decimal")}
 _SAMPLE_ROWS = 2_000
 _MANGLED_NAME = re.compile(r"[0-9]([.,][0-9]+)?E\+[0-9]+|#(REF!|VALUE!|NAME\?|DIV/0!|NUM!|formula .*)")
 
@@ -52,7 +52,7 @@ class Sheet:
         self.rows = np.tile(body.rows, len(layout.blocks))
         self.bad: set[int] = set()
         self._faults = Faults(self.file)
-        self._where_flags: dict[int, str] = {}
+        self.advice = Advice(body, self.unread)
         height = len(body.rows)
         self.cells: dict[str, list[Cell]] = {}
         for name in {name: None for block in layout.blocks for name in block.places}:
@@ -172,43 +172,11 @@ class Sheet:
         self.bad.add(place)
         column = self.layout.blocks[place // len(self.body.rows)].places.get(name or "")
         if way_out is None:
-            way_out = "" if name is None or "--" in text else self._ways_out(name)
+            way_out = "" if name is None or "--" in text else self.advice.for_column(name, _FLAG_OF.get(name))
         self._faults.add(self.rows.item(place), (f"{name} {column}", way_out), line, rows)
 
     def raise_faults(self) -> None:
         self._faults.refuse(len(self.body.rows))
-
-    def way_to_tell_apart(self, first: int, second: int) -> str:
-        """For two rows that are about the same thing and differ: a column that is not read may say why."""
-        body, height = self.body, len(self.body.rows)
-        for column in self._unread_labels:
-            if (value := text_of(body.columns[column][first % height])) != text_of(
-                body.columns[column][second % height]
-            ):
-                if column not in self._where_flags:
-                    self._where_flags[column] = body.where_flag(column, value)
-                return (
-                    f"The column '{body.title(column)}' tells them apart. Choose, as with {self._where_flags[column]}."
-                )
-        return "Keep one row for each day, or name the column that tells them apart with --column."
-
-    @cached_property
-    def _unread_labels(self) -> list[int]:
-        body = self.body
-        return [
-            n
-            for n in self.unread()[:100]
-            if not body.holds_numbers(n) or len(set(body.columns[n])) * 2 <= len(body.rows)
-        ]
-
-    def _ways_out(self, name: str) -> str:
-        flags = "--date-order" if name in DATE_COLUMNS else "--decimal" if name in NUMBER_COLUMNS else ""
-        how = f"Check {flags}, or if" if flags else "If"
-        return f"{how} another column holds the {name}, give --column {name}=HEADER. The columns are {self._listed}."
-
-    @cached_property
-    def _listed(self) -> str:
-        return self.body.listed()
 
     def warn_once(self, start: str, rest: str) -> None:
         if not any(warning.startswith(start) for warning in self.warnings):

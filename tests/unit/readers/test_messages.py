@@ -56,6 +56,7 @@ WAYS_OUT = [
     ("fx", f"date,USD\n{DAY},1.25", "", "--base EUR", f"{DAY} EURUSD 1.25 london"),
     ("fx", f"date,pair,Lot,rate\n{DAY},JPYDKK,100,4.6\n{DAY},USDDKK,1,6", "", "--column 'per=Lot'", f"{DAY} JPYDKK 0.046 london"),
     ("fx", f"date,DKK per 100 units\n{DAY},4.6", "--instrument JPYDKK", "--per 100", f"{DAY} JPYDKK 0.046 london"),
+    ("fx", f"date,100 THB\n{DAY},19", "--instrument THBDKK", "--per 100", f"{DAY} THBDKK 0.19 london"),
     ("fx", f"date,pair,spot,forward\n{DAY},EURUSD,1.25,14", "", "--column 'forward_points=forward'", f"{DAY} EURUSD 1.25 1.2514 london"),
     ("holidays", f"date,name\n{DAY},Early close", "--instrument XNYS", "--column status=", f"{DAY} XNYS closed"),
 ]  # fmt: skip
@@ -119,6 +120,7 @@ def test_a_clean_file_of_one_kind_passes_for_no_other(right):
         ("prices", f"{DAY},4,6,3,5", "--instrument A", "#5 (5)"),
         ("actions", f"{ACTIONS}\n{DAY},A,dividend,2,,,,EUO", "", "'EUO' is not a currency code"),
         ("actions", f"Payment date,Dividend\n{DAY},2", "--instrument A", "--column ex_date=HEADER"),
+        ("members", f"date,A,B\n{DAY},10,20", "", "import them as prices"),
         ("members", "Symbol,Date added\nA,1957-03-04\nB,2017-07-26", "", "--date DATE"),
         ("fx", f"date,FXRUSD,FXRTWI\n{DAY},0.66,61", "", "--column 'spot=FXRUSD' and --instrument"),
         ("fx", f"date,code,Lot,rate\n{DAY},RUB,100,3.5", "--quote BYN", "--column 'per=Lot'"),

@@ -2,9 +2,11 @@
 
 import re
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
+from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.formats.grid import Cell, text_of
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.table.body import Body
@@ -28,25 +30,39 @@ def as_one_table(body: Body, kind: str, options: ReadOptions) -> Body:
             f"has {len(blocks)} blocks side by side, each with its own dates. Choose one, as with "
             f"{body.flag(value or 'name', blocks[0][1])}. Its columns are {body.listed()}."
         )
-    parts = [_alone(body, block) for block in blocks]
-    fields = [
-        {body.header[-1][n] if is_known(body.header[-1][n]) or len(block) > 2 else value or "": n for n in block[1:]}
-        for block in blocks
-    ]
+    fields = [_fields(body, block, value or "") for block in blocks]
     titles = list({title: None for own in fields for title in own})
-    columns: list[list[Cell]] = [[cell for part in parts for cell in part.columns[part.key]]]
-    for title in titles:
-        cells = (
-            part.columns[own[title]] if title in own else [""] * len(part.rows)
-            for part, own in zip(parts, fields, strict=True)
-        )
-        columns.append([cell for one in cells for cell in one])
+    limits.require_size(body.grid.file, len(body.rows) * len(blocks), len(titles) + 2)
+    keep = [filled for block in blocks for filled in _filled(body, block)]
+    empty: list[Cell] = [""] * len(body.rows)
+    parts = [[body.columns[block[0]] for block in blocks]]
+    parts += [[body.columns[own[title]] if title in own else empty for own in fields] for title in titles]
     if any(names):
         titles.append(name)
-        columns.append([own or "" for own, part in zip(names, parts, strict=True) for _ in part.rows])
-    rows, how = np.concatenate([part.rows for part in parts]), {**body.how, "blocks": f"{len(blocks):,} side by side"}
-    header = [[key_of(kind), *titles]]
-    return replace(body, header=header, anchor=0, key=0, columns=columns, rows=rows, how=how, is_as_written=False)
+        parts.append([[own or ""] * len(body.rows) for own in names])
+    return replace(
+        body,
+        header=[[key_of(kind), *titles]],
+        anchor=0,
+        key=0,
+        columns=[list(chain.from_iterable(part)) for part in parts],
+        rows=np.tile(body.rows, len(blocks)),
+        how={**body.how, "blocks": f"{len(blocks):,} side by side"},
+        is_as_written=False,
+    ).only(keep)
+
+
+def _fields(body: Body, block: list[int], value: str) -> dict[str, int]:
+    """The header of a block's only column of values may be its name instead."""
+    titles = body.header[-1]
+    return {titles[n] if is_known(titles[n]) or len(block) > 2 else value: n for n in block[1:]}
+
+
+def _filled(body: Body, block: list[int]) -> list[bool]:
+    keep = [not all(map(is_gap, cells)) for cells in zip(*(body.columns[n] for n in block), strict=True)]
+    if not any(keep):
+        raise body.refusal("has a header, but no rows of data.")
+    return keep
 
 
 def _blocks(body: Body) -> list[list[int]]:
@@ -73,13 +89,12 @@ def _blocks(body: Body) -> list[list[int]]:
 
 def _alone(body: Body, block: list[int]) -> Body:
     """The other columns lose their headers and keep their numbers."""
-    keep = [not all(map(is_gap, cells)) for cells in zip(*(body.columns[n] for n in block), strict=True)]
-    if not any(keep):
-        raise body.refusal("has a header, but no rows of data.")
     header = [[cell if n in block else "" for n, cell in enumerate(row)] for row in body.header]
     columns = [column if n in block else [] for n, column in enumerate(body.columns)]
     how = {**body.how, "block": f"columns {block[0] + 1} to {block[-1] + 1}, and no other"}
-    return replace(body, header=header, key=block[0], columns=columns, how=how, is_as_written=False).only(keep)
+    return replace(body, header=header, key=block[0], columns=columns, how=how, is_as_written=False).only(
+        _filled(body, block)
+    )
 
 
 def _name_of(body: Body, block: list[int], kind: str) -> str | None:
