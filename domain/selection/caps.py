@@ -61,7 +61,8 @@ def capped(cap: Cap, rows: Sequence[Instrument], values: Floats, day: dt.date) -
     sizes = np.array([math.fsum([each_value[place] for place in group]) for group in members])
     percents = np.array([min(own_percents[place] for place in group) for group in members])
     if (most := math.fsum(percents[sizes > 0].tolist())) < NO_CAP - _NOISE_PERCENT:
-        found = f"The selection has {np.count_nonzero(sizes > 0)} by {cap.by}, whose caps add up to {most:g}%"
+        counted = "instruments" if cap.by == "instrument" else f"groups by {cap.by}"
+        found = f"The selection has too few {counted}: {np.count_nonzero(sizes > 0)}, whose caps add up to {most:g}%"
         raise stopped(day, [f"{found}, not 100%. Supply more candidates, or raise method.cap.percent."])
     scales, at_cap = _scales(sizes, percents / 100)
     group_of = np.empty(len(rows), np.int64)

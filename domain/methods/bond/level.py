@@ -56,13 +56,14 @@ def formula(definition: Definition, settings: BondSettings) -> list[str]:
     settles = f"{settings.settlement_days} business days after t" if settings.settlement_days else "t itself"
     direct = ", or the last day on which cash was reinvested" * (settings.reinvestment == "direct")
     capped = f", scaled down where its {settings.cap.by} would weigh more than its cap" * settings.cap.applies
+    price = "the ask of a bond that joins, and the bid of any other" if settings.entry_price == "ask" else "the bid"
     floored = " Principal is repaid at a ratio of at least 1." * settings.deflation_floor
     return [
         "level(t) = level(n) x sum of nominal / 100 x ((bid + accrued) x ratio x remaining + cash) x fx / base(n)",
         "base(n) = sum of nominal / 100 x (price + accrued) x ratio x fx",
         f"n is the last rebalance day before t{direct}.",
         f"nominal is the amount outstanding on the selection day{capped}.",
-        f"price is the {settings.entry_price} of a bond that joins, and the bid of any other.",
+        f"price is {price}.",
         f"accrued is the interest per 100 nominal up to the settlement date, which is {settles}.",
         f"ratio is the index ratio of an inflation-linked bond, and 1 for any other.{floored}",
         "remaining is the fraction of nominal that has not been repaid since n.",

@@ -53,11 +53,14 @@ def purchase(context: Context, sizes: Sizes, day: dt.date, level: float, held: B
     at_bid = valued_at_bid(context, sizes, day, held.settlement if held else day)
     basket = at_bid.closing()
     notes, breaches = guards.fallbacks(context, at_bid), []
+    notes += [Note(day, "warning", name, text.removesuffix(".")) for name, text in sizes.selection.warnings.items()]
     guards.check_currencies(context, at_bid)
     entering = np.zeros(len(basket.bonds), np.bool_)
     if held:
-        entering = np.isin(basket.bonds, held.bonds, invert=True)
+        removed = {removal.instrument for removal in context.removals.between(held.selection_day, day)}
         departed = tuple(held.names[column] for column in np.flatnonzero(held.redeemed).tolist())
+        sold = [context.terms.place[name] for name in departed if name in removed]
+        entering = np.isin(basket.bonds, held.bonds, invert=True) | np.isin(basket.bonds, sold)
         basket = replace(basket, departed=departed)
     at_ask = entering & (context.settings.entry_price == "ask")
     prices, priced_on = basket.bids.copy(), basket.priced_on.copy()

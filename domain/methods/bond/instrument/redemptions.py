@@ -49,11 +49,14 @@ class Instalment(NamedTuple):
 class Instalments:
     """A row of terms gives the amount outstanding after the instalments up to its own date. Later ones reduce it."""
 
-    def __init__(self, actions: Sequence[Action], terms: TermsBook) -> None:
+    def __init__(self, actions: Sequence[Action], terms: TermsBook, defaults: FirstActions) -> None:
+        """A bond in default does not keep to the schedule of its sinking fund."""
         self._terms = terms
         self.by_bond: dict[int, list[Instalment]] = defaultdict(list)
         for action in actions:
             if action.type in IN_PART and (bond := terms.place.get(action.instrument)) is not None:
+                if action.type == "sinking_fund" and defaults.dates[bond] <= action.ex_date.toordinal():
+                    continue
                 row = terms.row_before(bond, action.ex_date)
                 if row >= 0 and terms.rows[row].amount_outstanding is not None:
                     self.by_bond[bond].append(Instalment(action, self.outstanding(bond, row, action.ex_date)))

@@ -39,7 +39,8 @@ def check_actions(context: Context, valuation: Valuation, breaches: list[Breach]
             for breach in _doubts(context, valuation, row, column, action):
                 suspect(guards.redemption_prices, breach, breaches, notes)
         elif action.type not in DISTRESS:
-            text = f"{_named(action)} does not apply: the bond is already redeemed"
+            why = "already redeemed" if valuation.redeemed[row, column] else "in default"
+            text = f"{_named(action)} does not apply: the bond is {why}"
             notes.append(Note(days[row], "warning", action.instrument, text))
     for removal in context.removals.between(basket.day + ONE_DAY, days[-1]):
         if removal not in applied:

@@ -37,11 +37,11 @@ class Context:
         else:
             actions = task.state.earlier_actions + recorded.between(task.state.reads_from, task.through)
         self.actions = Series(actions)
-        self.instalments = Instalments(actions, self.terms)
+        self.defaults = FirstActions((a for a in actions if a.type == "default"), self.terms)
+        self.instalments = Instalments(actions, self.terms, self.defaults)
         last_ones = self.instalments.last_ones
         self.redemptions = FirstActions((a for a in actions if a.type in IN_FULL or a in last_ones), self.terms)
         self.distress = FirstActions((a for a in actions if a.type in DISTRESS), self.terms)
-        self.defaults = FirstActions((a for a in actions if a.type == "default"), self.terms)
         self.removals = Series(self.market.decisions("remove"))
 
     @cached_property

@@ -28,6 +28,8 @@ class Selection:
     removals: dict[int, Decision]
     chosen: Flags
     rules: list[Rule]
+    warnings: dict[str, str]
+    """By instrument."""
     problems: list[str]
     """What has to be known before the selection can take effect."""
 
@@ -59,11 +61,13 @@ class Selector:
         if context.settings.eligibility.prefer_regs:
             rules.append(self._twin_rule(rows, chosen))
             chosen &= ~rules[-1][0]
-        problems = [
-            f"{name} has prices, but no terms on the selection day {day}. Import them as instruments."
+        undescribed = {
+            name: f"{name} has prices, but no terms on the selection day {day}. Import them as instruments."
             for name in self._undescribed
             if context.first_priced[name] <= priced_by
-        ]
+        }
+        # The feed holds the prices of much that is no bond, so there only terms make a candidate.
+        warnings, problems = (undescribed, []) if context.settings.universe == "feed" else ({}, [*undescribed.values()])
         problems += [
             f"The terms of {terms.names[bond]} on {day} {fault}. Import them again as instruments."
             for bond in np.flatnonzero(chosen & self.screening.faulty[rows]).tolist()
@@ -76,7 +80,7 @@ class Selector:
             for one in context.instalments.between(bond, terms.rows[rows[bond]].day, rebalance_day)
             for problem in instalment_problems(one, terms.currencies[rows[bond]])
         ]
-        return Selection(day, priced_by, rows, outstanding, removals, chosen, rules, problems)
+        return Selection(day, priced_by, rows, outstanding, removals, chosen, rules, warnings, problems)
 
     def obstacles(self, selection: Selection) -> list[str]:
         """Why the selection cannot take effect. It can if there is no reason."""

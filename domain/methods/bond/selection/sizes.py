@@ -70,6 +70,7 @@ def candidates(context: Context, selector: Selector, selection: Selection, title
     names = context.terms.names
     out = np.flatnonzero(~selection.chosen).tolist()
     found = [Candidate(names[bond], None, False, selection.reason(bond), None, None) for bond in out]
+    found += [Candidate(name, None, False, "it has prices, but no terms", None, None) for name in selection.warnings]
     if selection.chosen.any():
         weighing = weigh(context, selector, selection, selection.day)
         basket, values = weighing.valued.opening, weighing.valued.values[0]

@@ -4,8 +4,9 @@ import pytest
 
 from indexledger import StoppedError
 from indexledger.domain.engine.calculate import schedule
-from tests.support.markets import Scenario, csv_of, day, define, weekdays
+from tests.support.markets import csv_of, day
 from tests.unit.methods.bond.plain_bonds import ACTIONS, BASE, DAYS, index, level, weights
+
 
 def test_level_is_bid_plus_accrued_over_the_base():
     assert level(index({}, quotes={("2024-01-10", "A"): (99, 101)}), "2024-01-10") == 1000 * (99 + 1.48) / BASE
@@ -165,7 +166,12 @@ def test_a_missing_cpi_month_is_named_with_its_day():
 
 def test_a_priced_bond_with_no_terms_stops():
     with pytest.raises(StoppedError, match="Z has prices, but no terms on the selection day 2024-01-22"):
-        index({}, quotes={("2024-01-10", "Z"): (100, 101)}).run("2024-02-01")
+        index({}, settings=["method.universe=own"], quotes={("2024-01-10", "Z"): (100, 101)}).run("2024-02-01")
+
+
+def test_where_the_feed_gives_the_candidates_a_priced_instrument_with_no_terms_is_only_named():
+    (note,) = index({}, quotes={("2024-01-10", "Z"): (100, 101)}).run("2024-02-01").notes
+    assert (str(note.date), note.type, note.subject) == ("2024-01-31", "warning", "Z")
 
 
 def test_incomplete_terms_stop():

@@ -36,10 +36,23 @@ def test_an_instalment_reduces_the_next_nominal_once(ex_date, restated):
 
 def test_instalments_can_make_a_bond_too_small_or_end_it():
     sunk = f"{ACTIONS}2024-01-08,B,sinking_fund,,600000000"
-    assert "400,000,000 after repayments is below" in str(index({}, B, actions=sunk).run("2024-01-31").last_day.workings())
+    assert "400,000,000 after repayments is below" in str(
+        index({}, B, actions=sunk).run("2024-01-31").last_day.workings()
+    )
     ended = index({}, B, actions=f"{sunk}\n2024-01-10,B,sinking_fund,,400000000")
     assert list(weights(ended, "2024-01-10")) == ["A", "CASH"]
     assert level(ended, "2024-01-11") == 1000 * (101.49 + 0.6 * 101.46 + 0.4 * 101.48) / (2 * BASE)
+
+
+def test_a_bond_in_default_does_not_pay_its_sinking_fund():
+    scenario = index({}, actions=f"{ACTIONS}2024-01-08,A,default\n2024-01-10,A,sinking_fund,,400000000")
+    assert weights(scenario, "2024-01-11") == {"A": 1}
+    assert "the bond is in default" in scenario.run("2024-01-11").notes[0].text
+
+
+def test_a_bond_that_is_readmitted_in_the_month_of_its_removal_enters_at_its_ask():
+    scenario = index({}, {"date": "2024-01-12"}, decisions=f"{DECISIONS}2024-01-10,remove,A")
+    assert level(scenario, "2024-02-01") == 1000 * 101.48 / BASE * 101.70 / 102.69
 
 
 @pytest.mark.parametrize(("floor", "principal"), [("true", 100), ("false", 80)])

@@ -52,7 +52,11 @@ def test_a_screen_on_an_unknown_column_is_refused():
 def test_a_country_counts_between_its_dates():
     dated = ["method.eligibility.countries_from.PL=2024-01-23", "method.eligibility.countries_until.PL=2024-03-18"]
     scenario = index({}, {"instrument": "B", "country": "PL"}, {"instrument": "C", "country": "HR"}, settings=dated)
-    assert ["".join(weights(scenario, date)) for date in ("2024-01-31", "2024-02-29", "2024-03-28")] == ["AC", "ABC", "AC"]
+    assert ["".join(weights(scenario, date)) for date in ("2024-01-31", "2024-02-29", "2024-03-28")] == [
+        "AC",
+        "ABC",
+        "AC",
+    ]
     assert selection(scenario, "2024-01-22")["B"]["reason"] == "country PL counts only from 2024-01-23"
 
 
@@ -74,7 +78,7 @@ def test_caps_are_set_on_the_selection_day_and_weights_drift_from_there():
 
 
 def test_caps_that_cannot_reach_a_whole_stop():
-    with pytest.raises(StoppedError, match="3 by issuer, whose caps add up to 90%"):
+    with pytest.raises(StoppedError, match="groups by issuer: 3, whose caps add up to 90%"):
         index(*three_issuers(), settings=[*CAPPED, "method.cap.percent=30"]).run("2024-01-03")
 
 
@@ -86,7 +90,9 @@ def test_an_entrants_wrong_bid_on_the_selection_day_stops_the_rebalance():
 
 
 def test_the_coming_selection_says_what_it_lacks():
-    scenario = index({}, {"instrument": "B", "currency": "SEK", "issue_date": "2024-01-10"}, template="bond-market-value")
+    scenario = index(
+        {}, {"instrument": "B", "currency": "SEK", "issue_date": "2024-01-10"}, template="bond-market-value"
+    )
     with pytest.raises(StoppedError, match=r"(?s)will buy on 2024-01-31 cannot be weighed.*No USDSEK rate"):
         scenario.run("2024-01-30").last_day.coming()
 
