@@ -13,7 +13,7 @@ import pytest
 from indexledger.adapters.readers.calendar_libraries import read_calendar
 from indexledger.adapters.readers.definition_overrides import parse_assignments, template_table, with_settings
 from indexledger.domain.engine.calculate import calculate, calendars_of
-from indexledger.domain.engine.checkpoint_facts import carried_facts
+from indexledger.domain.engine.checkpoint_facts import carried_prices, carried_values
 from indexledger.domain.facts.kinds import KINDS
 from indexledger.domain.index.definition import DefinitionVersion
 from indexledger.domain.index.definition_validation import parse_definition
@@ -111,5 +111,7 @@ class Scenario:
             results.append(calculate(self.versions, market, day(stop), checkpoint))
             checkpoint = results[-1].checkpoint
             recent = [fact for fact in self.facts if fact.standing or fact.day >= checkpoint.reads_from]
-            market = Market.of([*carried_facts(market, checkpoint.reads_from, asks=True), *recent], self.spans)
+            earlier = carried_prices(market, checkpoint.reads_from, asks=True)
+            kept = [*carried_values(market, checkpoint.reads_from), *recent]
+            market = Market.of(kept, self.spans).with_earlier_prices(earlier)
         return results
