@@ -7,15 +7,17 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, Connection, Select, and_, func, select
 
 from indexledger.adapters.store.schema import commits, events
-from indexledger.domain.index.events import DeliveryReceived, IndexCreated, LevelsPublished, LevelsRestated
+from indexledger.domain.index.events import IndexCreated, LevelsPublished, LevelsRestated, PricesRecorded, facts_topic
 from indexledger.domain.index.hash_chain import Link
+
+_QUOTES = (PricesRecorded.TOPIC, facts_topic("fx"), facts_topic("underlying"))
 
 
 class Standing(NamedTuple):
     links: list[Link]
     """Those of the wanted topics, and the publications from the last close but one."""
-    has_new_inputs: bool
-    """Whether a delivery came after the last close."""
+    quoted_until: str | None
+    """The last day that has a price, an FX rate or a level of the underlying."""
 
 
 def standings(connection: Connection, position: int, topics: Collection[str]) -> dict[str, Standing]:
@@ -42,8 +44,11 @@ def standings(connection: Connection, position: int, topics: Collection[str]) ->
     for query in (links(topics), recent):
         for id, version, topic, state, *rest in connection.execute(query):
             found[id].append(Link(version, topic, state if isinstance(state, bytes) else str(state).encode(), *rest))
-    delivered = select(ends.c.stream, _latest(DeliveryReceived.TOPIC, ends.c.stream, ends.c.head) > ends.c.closed)
-    return {id: Standing(sorted(found[id]), bool(is_new)) for id, is_new in sorted(connection.execute(delivered).all())}
+    # The empty string keeps the planner on the index by date, where the latest is at the end.
+    is_quote = and_(stream == ends.c.stream, (events.c.topic + "").in_(_QUOTES), events.c.needed_until.is_not(None))
+    newest = select(events.c.needed_until).where(is_quote, events.c.originator_version + 0 <= ends.c.head)
+    quoted = select(ends.c.stream, newest.order_by(events.c.needed_until.desc()).limit(1).scalar_subquery())
+    return {id: Standing(sorted(found[id]), day) for id, day in sorted(connection.execute(quoted).all())}
 
 
 def _latest(topic: str, stream: ColumnElement[Any], up_to: ColumnElement[Any]) -> ColumnElement[int]:

@@ -37,6 +37,7 @@ class Line(Struct, frozen=True):
     """What someone has to do."""
     proposals: list[str] = []
     """Those that are open."""
+    built_on: list[str] = []
 
 
 def overview(snapshot: Snapshot) -> list[Line]:
@@ -48,7 +49,12 @@ def overview(snapshot: Snapshot) -> list[Line]:
             lines.append(_line(id, standing, snapshot.time))
         except LedgerError as error:
             lines.append(Line(id, waiting=[error.message]))
-    return lines
+    closes = {line.index: line.last_close or dt.date.min for line in lines}
+
+    def trails(line: Line) -> bool:
+        return any(closes.get(id, dt.date.min) > closes[line.index] for id in line.built_on)
+
+    return [replace(x, state="new inputs") if x.state == "up to date" and trails(x) else x for x in lines]
 
 
 def _line(id: str, standing: Standing, now: dt.datetime) -> Line:
@@ -57,6 +63,7 @@ def _line(id: str, standing: Standing, now: dt.datetime) -> Line:
     before, last = [revision.unrounded for revision in recent] if len(recent) == 2 else (None, None)
     about, today = index.definition, index.local_date(now)
     has_ended = index.terminated_on is not None and index.has_published(index.terminated_on)
+    is_quoted = (standing.quoted_until or "") > str(index.last_published or "")
     try:
         late = [] if has_ended else late_days(index, Book(events, dt.date.max).market(), now)
     except StoppedError:
@@ -68,13 +75,14 @@ def _line(id: str, standing: Standing, now: dt.datetime) -> Line:
         about.isin,
         index.versions[-1].definition.family,
         about.currency,
-        "terminated" if has_ended else "late" if late else "new inputs" if standing.has_new_inputs else "up to date",
+        "terminated" if has_ended else "late" if late else "new inputs" if is_quoted else "up to date",
         last_close=recent[-1].date if recent else None,
         level=recent[-1].level if recent else None,
         change_percent=round((last / before - 1) * 100, 4) if last and before else None,
         late_since=late[0] if late else None,
         waiting=[duty.text for duty in duties(index, today)],
         proposals=[name for name, proposal in index.proposals.items() if proposal.status == "open"],
+        built_on=list(about.underlyings),
     )
 
 

@@ -74,12 +74,12 @@ def workbook(request: Call, id: Id, as_of: AsOf = None, first: From = None, last
 
 
 @get("/indices/{id:str}/files", sync_to_thread=True, media_type=ZIP)
-def files(request: Call, id: Id, as_of: AsOf = None, date: Text = None) -> File:
+def files(request: Call, id: Ids, as_of: AsOf = None, date: Text = None) -> File:
     """A day's files for those who track the index, as one zip. By default those of the last close."""
     snapshot = snapshot_of(request, as_of, id)
-    wanted = day(date) or snapshot.index(id).last_published
-    content = zipped(client_files(snapshot, id, wanted).contents)
-    return attachment(request, content, f"{id}_{wanted}_files.zip", snapshot.position, id, ZIP)
+    sets = [client_files(snapshot, one, day(date)) for one in snapshot.resolve(id)]
+    content = zipped({name: content for each in sets for name, content in each.contents.items()})
+    return attachment(request, content, f"{id}-files-{snapshot.position}.zip", snapshot.position, id, ZIP)
 
 
 @get("/indices/{id:str}/factsheet", sync_to_thread=True, media_type="text/html")

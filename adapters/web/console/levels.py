@@ -73,7 +73,7 @@ def levels(
         levels=Table(table.columns, table.rows[len(every) - len(points) :]),
         other=other,
         changes=changes,
-        intraday=_intraday(snapshot, id, None),
+        intraday=_intraday(snapshot, id, None, index.last_published),
     )
 
 
@@ -115,12 +115,16 @@ def _inputs_and_terms(snapshot: Snapshot, found: Explanation) -> tuple[Table, Ta
     return Table(found.inputs.columns, others), Table((*reference.columns, *_PROVENANCE), terms)
 
 
-def _intraday(snapshot: Snapshot, id: str, date: dt.date | None) -> tuple[Chart | None, str, Table] | None:
-    """The day's line, its last time and level in words, and its table."""
+def _intraday(
+    snapshot: Snapshot, id: str, date: dt.date | None, since: dt.date | None = None
+) -> tuple[Chart | None, str, Table] | None:
+    """The day's line, its last time and level in words, and its table. A day before `since` is no longer news."""
     table = record_ticks.intraday_levels(snapshot, id, date)
     if not table.rows:
         return None
     times = [dt.datetime.fromisoformat(str(row[0])) for row in table.rows]
+    if since and times[0].date() < since:
+        return None
     start = times[0].hour * 3600 + times[0].minute * 60 + times[0].second
     ticks = list(zip(times, table.rows, strict=True))
     points = [((time - times[0]).total_seconds() + start, float(str(row[2]))) for time, row in ticks]

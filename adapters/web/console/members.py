@@ -47,7 +47,8 @@ def holdings(request: Call, id: Id, date: Text = None, coming: Flag = False) -> 
 def schedule(request: Call, id: Id) -> Html:
     page = Page(request, id)
     selects = method_of(page.snapshot.index(id).definition)[0].selection is not None
-    return page.render("index/schedule", schedule=index_details.schedule(page.snapshot, id), selects=selects)
+    table, published = index_details.schedule(page.snapshot, id), page.snapshot.publications(id).levels()
+    return page.render("index/schedule", schedule=table, selects=selects, published=published)
 
 
 @get("/indices/{id:str}/selection/{date:str}", sync_to_thread=True)

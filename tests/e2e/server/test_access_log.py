@@ -11,6 +11,7 @@ from indexledger import InvalidInputError, Ledger, RefusedError
 from indexledger.adapters.application import users
 from indexledger.adapters.web.settings import Settings
 from indexledger.domain.errors import StorageError
+from tests.formats.test_released_formats import FOLDERS, unpacked
 from tests.support.ledgers import raw_sql, two_shares
 from tests.support.serving import served_by_command, serving, tokens_for, words
 
@@ -56,6 +57,22 @@ def test_users_from_before_the_log_open_it(ledger, location):
     ledger.add_user("Last", "auditor")
     assert acts(ledger) == ["users carried over", "user added", "user added"]
     assert "Earlier (approver)" in ledger.access_log()["summary"][0]
+
+
+@pytest.mark.slow
+def test_a_ledger_of_format_1_keeps_its_bytes_when_only_read_and_verifies_after_a_sign_in(tmp_path):
+    path, token = unpacked(FOLDERS[0], tmp_path), "ixl_earlier"
+    with raw_sql(path) as execute:
+        row = (users.token_hash(token), "Earlier", "auditor", "2020-01-01", "root")
+        execute("INSERT INTO ledger_users VALUES (?, ?, ?, ?, ?, NULL, NULL)", *row)
+    before = path.read_bytes()
+    for read_only in (True, False):
+        with Ledger.open(path) as ledger, serving(ledger, {"auditor": token}, read_only=read_only) as server:
+            server.sign_in(token)
+            assert "BASE" in words(server.get("/"))
+        assert (path.read_bytes() == before) == read_only
+    with Ledger.open(path) as ledger:
+        assert (acts(ledger), ledger.verify().ok) == (["users carried over", "signed in"], True)
 
 
 def test_a_download_is_logged_with_the_hash_of_what_was_handed_out(ledger):

@@ -2,7 +2,9 @@
 
 import dataclasses
 import gc
+import io
 import tempfile
+import zipfile
 
 import msgspec
 import pytest
@@ -144,6 +146,16 @@ def test_a_file_can_replace_an_old_one_in_one_correction(server):
         server.submit("operator", "/indices/TWO/corrections", files, ids="PAIR", kind="actions", reason="Moved")
     )
     assert (page.count("2024-01-08 AAA"), page.count("2024-01-09 AAA")) == (1, 1)
+
+
+def test_a_familys_files_come_as_one_zip_that_is_the_same_at_the_same_position(server, tmp_path):
+    position = server.ledger.position
+    first, again = (server.get("/api/indices/PAIR/files", as_of=position).content for _ in range(2))
+    server.ledger.index("TWO").files(tmp_path / "out")
+    with zipfile.ZipFile(io.BytesIO(first)) as archive:
+        assert all(archive.read(file.name) == file.read_bytes() for file in (tmp_path / "out").iterdir())
+        assert len(archive.namelist()) == 2 * len(list((tmp_path / "out").iterdir())) == 12
+    assert first == again
 
 
 def test_files_that_wait_belong_to_one_person_and_do_not_pile_up(server, tmp_path, monkeypatch):

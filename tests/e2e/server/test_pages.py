@@ -168,6 +168,11 @@ def test_the_overview_says_what_status_says_at_every_position(ledger, clock):
     base.close()
     base.propose("prices", price("2024-01-05", "AAA", 100), reason="Wrong").approve(by="approver")
     base.propose("prices", price("2024-01-08", "AAA", 101), reason="Wrong")
+    assert [one.state for one in overview.overview(ledger._app.snapshot())][:3] == [
+        "up to date",
+        "new inputs",
+        "up to date",
+    ]
     clock.set("2024-01-10T20:00Z")
     base.record("prices", upload("date,AAA\n2024-01-10,105"))
     same = ("index", "name", "last_close", "level", "change_percent", "late_since")
