@@ -13,7 +13,8 @@ _COUNT = select(func.count()).where(_own, _c.originator_version.between(1, bindp
 # "+ 0" and "|| ''" keep the planner on the index by date.
 _DATED = select(_c.originator_version, _c.topic, _c.state, _c.hash, _c.needed_until).where(
     _own,
-    _c.needed_until.between(bindparam("first"), bindparam("end")),
+    _c.needed_until >= bindparam("first"),
+    _c.needed_until <= bindparam("end"),
     _c.topic.concat("") == bindparam("topic"),
     _c.originator_version + 0 <= bindparam("last"),
 )

@@ -130,8 +130,12 @@ def named_in_events(events: Iterable[Event[Body]]) -> Needs:
     return named_by(facts) | Needs(names=frozenset().union(*map(decode_names, lists)))
 
 
-def named_in_file(reading: Reading) -> Needs:
-    return named_by(reading.facts) | Needs(names=frozenset().union(*(c.instruments for c in reading.price_columns)))
+def named_in_files(readings: Iterable[Reading]) -> Needs:
+    needs = Needs()
+    for reading in readings:
+        priced = frozenset().union(*(column.instruments for column in reading.price_columns))
+        needs |= named_by(reading.facts) | Needs(names=priced)
+    return needs
 
 
 def needed_part(reading: Reading, rows: RowsByName, needs: Needs) -> Reading:

@@ -20,6 +20,7 @@ from indexledger.domain.market.prices import decode_names
 _NUMBERS = msgspec.json.Decoder(list[Decimal | None])
 _CURRENCIES = msgspec.json.Decoder(list[str | None])
 _COMMA = ord(",")
+_CELLS_KEPT = 2_000_000
 
 
 def names_of(prices: PricesRecorded) -> tuple[str, ...]:
@@ -33,6 +34,35 @@ def only(prices: PricesRecorded, names: frozenset[str]) -> PricesRecorded | None
         return prices if rows else None
     cells = {name: _picked(getattr(prices, name), rows) for name in ("prices", "asks", "currencies")}
     return replace(prices, instruments=chosen, **cells)
+
+
+class Cells:
+    """Compares many indices' copies with the same events, each of which is taken apart once if there is room."""
+
+    def __init__(self) -> None:
+        self._columns: dict[int, tuple[list[bytes], ...]] = {}
+        self._room = _CELLS_KEPT
+
+    def is_part_of(self, copy: PricesRecorded, whole: PricesRecorded, version: int) -> bool:
+        """Letter for letter. False may still mean the same numbers in other digits."""
+        rows, count, chosen = _rows_of(bytes(whole.instruments), _as_set(bytes(copy.instruments)))
+        if chosen != copy.instruments:
+            return False
+        if version not in self._columns:
+            if count > self._room or len(rows) == count:
+                part = only(whole, _as_set(bytes(chosen)))
+                return part is not None and (part.prices, part.asks) == (copy.prices, copy.asks)
+            self._room -= count
+            self._columns[version] = tuple(
+                bytes(x)[1:-1].split(b",") for x in (whole.prices, whole.asks) if x != NO_FACTS
+            )
+        picked = [b"[%b]" % b",".join([cells[row] for row in rows]) for cells in self._columns[version]]
+        return picked == [bytes(column) for column in (copy.prices, copy.asks) if column != NO_FACTS]
+
+
+@lru_cache(maxsize=8)
+def _as_set(instruments: bytes) -> frozenset[str]:
+    return frozenset(decode_names(instruments))
 
 
 def facts_in(prices: Body) -> list[Fact]:

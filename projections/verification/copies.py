@@ -30,12 +30,10 @@ def source_problems(events: Sequence[Event[Body]], index: Index, streams: Stream
         body = event.data
         if isinstance(body, e.FactsRecorded | e.PricesRecorded):
             origin = events[body.origin - 1].data
-            if isinstance(origin, e.UnderlyingCopied):
-                # A correction of the definition may have dropped a source, whose copies were then replaced.
-                if origin.stream in sources:
-                    yield from _copied_as_it_was(event, origin, sources[origin.stream])
-            elif isinstance(body, e.FactsRecorded) and index.copies(body.kind):
-                yield f"{event_name(event)} is not copied from an event that {index.definition.underlying} has."
+            if isinstance(origin, e.UnderlyingCopied) and origin.stream in sources:
+                yield from _copied_as_it_was(event, origin, sources[origin.stream])
+            elif isinstance(origin, e.UnderlyingCopied) or index.copies(getattr(body, "kind", Price.kind)):
+                yield f"{event_name(event)} is not copied from an event that {' or '.join(sources)} has."
     if index.last_published is not None:
         book = Book(events)
         yield from _levels_still_true(index, book, sources)

@@ -11,7 +11,7 @@ from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.index.events.inputs import FeedChangeProposed
 from indexledger.domain.people import same_person
-from indexledger.projections.feed.price_events import facts_in, names_of, only, prices_in_force
+from indexledger.projections.feed.price_events import Cells, facts_in, names_of, only, prices_in_force
 from indexledger.projections.reports.wording import fact_label
 from indexledger.projections.verification.chain import event_name
 
@@ -81,7 +81,7 @@ class _Feed:
     _last: "_Feed | None" = None
 
     def __init__(self, events: Events) -> None:
-        self._events = events
+        self._events, self._cells = events, Cells()
         self._days: dict[dt.date, list[Event[Body]]] = defaultdict(list)
         self._others: dict[_Row, list[tuple[int, Fact | None]]] = defaultdict(list)
         for event in events:
@@ -122,9 +122,10 @@ class _Feed:
     def first_difference(self, body: Body, position: int) -> _Row | None:
         if not isinstance(body, e.PricesRecorded):
             return next((row for row, fact in _rows(body).items() if fact != self.row(row, position)), None)
-        found = self._prices(body.date, frozenset(names_of(body)), position)
-        if [(x.instruments, x.prices, x.asks) for x in found] == [(body.instruments, body.prices, body.asks)]:
+        last = next((x for x in reversed(self._days.get(body.date, ())) if x.position <= position), None)
+        if last and isinstance(last.data, e.PricesRecorded) and self._cells.is_part_of(body, last.data, last.version):
             return None
+        found = self._prices(body.date, frozenset(names_of(body)), position)
         theirs = {row: fact for prices in found for row, fact in _rows(prices).items()}
         return next((row for row, fact in _rows(body).items() if fact != theirs.get(row)), None)
 

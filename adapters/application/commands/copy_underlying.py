@@ -154,17 +154,9 @@ class Copies:
         return day if day <= end else None
 
     def _held(self, book: Book, kind: str) -> Iterable[Fact]:
-        """The copies of a kind. A source that a corrected definition no longer names is known by its origin."""
         if kind == Underlying.kind:
             return [fact for fact, _ in book.entries(kind)] if self.index.copies(kind) else []
-        copied = self.command.snapshot.events_of(self.index.id, [e.UnderlyingCopied.TOPIC])
-        dropped = {cast(e.UnderlyingCopied, event.data).stream for event in copied} - self.sources.keys()
-        return [
-            fact
-            for fact, version in book.entries(kind)
-            if fact.key[1] in self.sources
-            or (fact.key[1] in dropped and isinstance(self._origin(version), e.UnderlyingCopied))
-        ]
+        return [fact for fact, _ in book.entries(kind) if fact.key[1] in self.sources]
 
     def _origin(self, version: int) -> e.UnderlyingCopied:
         recorded = cast(e.FactsRecorded, self.command.event(self.index, version).data)

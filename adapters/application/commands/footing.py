@@ -3,7 +3,8 @@
 import datetime as dt
 from collections.abc import Iterator
 
-from indexledger.adapters.application.commands.feed.drawing import is_own, recorded_needs
+from indexledger.adapters.application.commands.feed.drawing import recorded_needs
+from indexledger.adapters.application.commands.feed.rows import is_own
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.errors import RefusedError

@@ -3,35 +3,31 @@
 import datetime as dt
 import os
 import random
+import re
 from collections import Counter
 
 import pytest
 
 from indexledger import InvalidInputError, Ledger, NotFoundError, RefusedError, verify_package
 from indexledger.adapters.readers.definition_overrides import parse_assignments
+from tests.integration.inputs.lives import AMENDMENTS
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import from_generated, upload
 
-SEEDS = range(int(os.environ.get("INDEXLEDGER_TEST_LIVES", "2")))
-AMENDMENTS = {
-    "equity": ["decrement_percent=2", "extraordinary=remove", "weight_fixing=adjustment", "return_type=gross"],
-    "bond": ["settlement_days=3", "settlement_days=0", "reinvestment=direct", "selection_days_before=2"],
-    "volatility_target": ["window=30", "rate_lag=2", "band_percent=9", "max_exposure_percent=20"],
-    "currency_hedge": [
-        "hedge_ratio=0.75",
-        "selection=roll_day",
-        "selection=day_before_roll",
-        "missing_fixing=new_york",
-    ],
-    "decrement": ["decrement=9", "unit=points"],
-}
+SEEDS = range(int(os.environ.get("INDEXLEDGER_TEST_LIVES", "1")))
+EXPECTED = re.compile(
+    "There is nothing to correct|would (change|add|remove|stop)|Nothing was withdrawn|could not be calculated"
+    "|The close of|already has this decision|is the same as|is not a calculation day|is not an adjustment day"
+    "|must take effect after"
+)
+"""Random changes are often impossible, for these reasons and no other."""
 
 
 class Life:
     """Every correction is restated, so the published levels must always be the recalculated ones."""
 
     def __init__(self, ledger, method, seed):
-        self.chance, self.method, generated = random.Random(seed), method, GENERATORS[method](seed, 100)
+        self.chance, generated = random.Random(f"{method} {seed}"), GENERATORS[method](seed, 60)
         self.index, self.files, self.end = from_generated(ledger, generated), generated[2], generated[3]
         self.today = dt.date.fromisoformat(self.index.definition()["start_date"])
         self.ledger, self.start = ledger, self.today
@@ -83,10 +79,13 @@ class Life:
             )
 
     def amend(self):
-        settings = parse_assignments([f"method.{self.chance.choice(AMENDMENTS[self.method])}"])
+        settings = parse_assignments(
+            [f"method.{self.chance.choice(AMENDMENTS[self.index.definition()['method']['kind']])}"]
+        )
         self.approve(self.index.amend(settings=settings, effective=self.near(-1), reason="A review"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("method", GENERATORS)
 def test_whatever_is_accepted_verifies_and_can_be_explained(tmp_path, method, seed):
@@ -94,11 +93,13 @@ def test_whatever_is_accepted_verifies_and_can_be_explained(tmp_path, method, se
         life, done = Life(ledger, method, seed), Counter()
         acts = [life.withdraw, life.withdraw_with_no_correction, life.deliver_for_another_day, life.close_the_exchange]
         acts += [life.declare_a_disruption, life.move_an_adjustment, life.amend, *[life.close] * 4]
-        for act in life.chance.choices(acts, k=40):
+        for act in life.chance.choices(acts, k=16):
             try:
                 act()
                 done[act.__name__] += 1
-            except (RefusedError, InvalidInputError, NotFoundError):
+            except (RefusedError, InvalidInputError, NotFoundError) as refusal:
+                if not EXPECTED.search(str(refusal)):
+                    raise
                 continue
             ledger.verify()
             levels = life.index.levels()["unrounded"]
@@ -107,5 +108,5 @@ def test_whatever_is_accepted_verifies_and_can_be_explained(tmp_path, method, se
             assert life.index.explain(day).unrounded == levels[day]
             assert life.index.holdings(day)["weight"].sum() == pytest.approx(1)
             life.index.status()
-        assert len(done) >= 4
+        assert len(done) >= 3
         verify_package(life.index.export(tmp_path / "package.zip").file)

@@ -62,7 +62,7 @@ def plan_correction(
     plan = FeedCorrection(feed, outdated=sum(len(s.outdated) for s in sharing.sortings), already_withdrawn=gone)
     unmatched = set(unknown)
     for index in (index for index in sharing.indices() if reads(index, kind)):
-        parts = sharing.parts(needs_of(rows, index, Needs())[0]) if new else []
+        parts = sharing.parts(index, needs_of(rows, index, Needs())[0]) if new else []
         book = command.book_of(index, kind, *sharing.days) if parts or old else Book()
         sortings = sharing.sort(index, book, parts)
         changes = Changes(book, [sorting.changed for sorting in sortings] or [[] for _ in new], [])

@@ -6,7 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import cast
 
-from indexledger.adapters.application.commands.feed.rows import FeedRows, Row
+from indexledger.adapters.application.commands.feed.candidates import (
+    opening_of,
+    require_no_stray_candidates,
+    takes_every_bond,
+)
+from indexledger.adapters.application.commands.feed.rows import FeedRows, Row, is_own
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.facts.kinds import Action, Fact, Instrument, Key, Price, Shares, Weights, day_of
@@ -37,6 +42,13 @@ class Draw:
     @property
     def count(self) -> int:
         return len(self.rows) + sum(len(price_events.names_of(event.data)) for event in self.prices)
+
+    def within(self, needs: Needs, before: Needs) -> "Draw":
+        """The part that is left if the index's needs grow less."""
+        unneeded = self.growth.names - needs.names
+        prices = [rest for event in self.prices if (rest := price_events.without(event, unneeded))]
+        rows = [row for row in self.rows if needs.wants(row[0])]
+        return Draw(needs - before, prices, rows, list(filter(needs.wants, self.differing)))
 
     def market_with(self, command: Command, index: Index) -> Market:
         """The index's facts, as they would be with these."""
@@ -83,6 +95,8 @@ def needs_of(rows: FeedRows, index: Index, named: Needs, arriving: Sequence[Rows
     is_current = before and rows.feed.stored_version
     own = index.pending if is_current else [*command.snapshot.events_needed_from(index.id, dt.date.min), *index.pending]
     needs = before | declared_by(index) | named_in_events(own) | named | _currencies_below(command, index)
+    if Instrument.kind in needs.whole and not takes_every_bond(index.versions[-1]):
+        needs, before = (replace(one, whole=one.whole - {Instrument.kind}) for one in (needs, before))
     followed: Needs | None = None
     while (needs := replace(needs, names=needs.names.difference(index.underlyings))) != followed:
         facts = [fact for file in arriving for fact in file.wanted(needs, followed or Needs())]
@@ -93,8 +107,18 @@ def needs_of(rows: FeedRows, index: Index, named: Needs, arriving: Sequence[Rows
     return needs, before
 
 
-def plan_draw(rows: FeedRows, index: Index, needs: Needs, before: Needs, arriving: Book | None = None) -> Draw:
-    """The rows that the index did not need before. It keeps what it holds, and what is `arriving` with an import."""
+def plan_draw(
+    rows: FeedRows,
+    index: Index,
+    needs: Needs,
+    before: Needs,
+    arriving: Book | None = None,
+    given: frozenset[str] = frozenset(),
+) -> Draw:
+    """The rows that the index did not need before. It keeps what it holds, and what is `arriving` with an import.
+
+    `given` are the instruments that such an import gives it by name.
+    """
     draw = Draw(needs - before)
     if not draw.growth:
         return draw
@@ -102,7 +126,13 @@ def plan_draw(rows: FeedRows, index: Index, needs: Needs, before: Needs, arrivin
         if found := rows.wanted(kind, needs, before):
             book = rows.command.book_of(index, kind)
             draw.rows += [row for row in found if _is_lacking(row[0], book, arriving, draw)]
-    if prices := rows.prices(needs.new_names(Price.kind, before)):
+    prices = rows.prices(needs.new_names(Price.kind, before))
+    if prices and (opening := opening_of(rows.command, index)):
+        others = draw.growth.names - opening.own - given
+        prices = [
+            x for event in prices if (x := price_events.without(event, others if event.data.date < opening.day else ()))
+        ]
+    if prices:
         book = rows.command.book_of(index, Price.kind, prices[0].data.date, prices[-1].data.date)
         for event in prices:
             known = book.ever_priced(event.data.date) | (arriving.ever_priced(event.data.date) if arriving else set())
@@ -118,6 +148,8 @@ def draw_on_feed(command: Command, index: Index, proposal: str | None = None, ro
     if not command.feed().version:
         return 0
     rows, own = rows or FeedRows(command), list(index.pending)
+    if proposal is not None and Instrument.kind in recorded_needs(command, index).whole:
+        require_no_stray_candidates(command, index)
     draw = plan_draw(rows, index, *needs_of(rows, index, Needs()))
     draw.record(command, index, proposal)
     compare_with_feed(rows, index, own).record(command, index, proposal)
@@ -155,12 +187,6 @@ def compare_with_feed(rows: FeedRows, index: Index, events: Iterable[Event[Body]
             book = rows.command.book_of(index, kind, day_of(min(other)), day_of(max(other)))
             draw.rows += [row for row in other.values() if _is_lacking(row[0], book, None, draw)]
     return draw
-
-
-def is_own(command: Command, index: Index, event: Event[Body]) -> bool:
-    """Whether an event of facts came from a file that was given to the index by name."""
-    origin = command.event(index, cast(e.FactsRecorded, event.data).origin).data
-    return isinstance(origin, e.DeliveryReceived) and origin.feed is None
 
 
 def was_withdrawn(book: Book, fact: Fact) -> bool:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from typing import cast
 
-from indexledger.adapters.application.commands.feed.drawing import is_own
+from indexledger.adapters.application.commands.feed.rows import is_own
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.facts.kinds import INPUT_KINDS, Fact, Price
 from indexledger.domain.index import events as e

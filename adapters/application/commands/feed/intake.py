@@ -1,6 +1,6 @@
 """What one index makes of an import: its rows sorted, and what they make it draw from the feed."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from indexledger.adapters.application.commands.feed.drawing import Draw, needs_of, plan_draw
@@ -11,13 +11,13 @@ from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.errors import ConflictError, InvalidInputError
 from indexledger.domain.facts.currencies import currency_meant
-from indexledger.domain.facts.kinds import Instrument
+from indexledger.domain.facts.kinds import Fact, Instrument
 from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.aggregate.recording import Recording
 from indexledger.projections.changes import incoming_facts
 from indexledger.projections.changes.incoming_facts import Sorting
-from indexledger.projections.feed.needs import Needs, named_in_file
+from indexledger.projections.feed.needs import Needs, named_in_files
 from indexledger.projections.history.affected_days import first_day_reached
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports.wording import counted, some
@@ -40,22 +40,20 @@ def by_name(rows: FeedRows, index: Index, readings: Sequence[Reading], *, reinst
     sortings = incoming_facts.sort_against_record(index, book, readings, reinstate=reinstate)
     draw = Draw()
     if rows.feed.version and any(sorting.recorded for sorting in sortings):
-        named = Needs()
-        for reading in readings:
-            named |= named_in_file(reading)
-        draw = _draw(rows, index, *needs_of(rows, index, named), sortings)
-    return _judged(command, Intake(index, book, sortings, draw))
+        named = named_in_files(readings)
+        draw = _draw(rows, index, *needs_of(rows, index, named), sortings, named.names)
+    return _judged(rows, Intake(index, book, sortings, draw))
 
 
 def from_feed(sharing: Sharing, rows: FeedRows, notices: list[str]) -> Iterator[Intake]:
     command = sharing.command
     for index in sharing.indices():
         needs, before = needs_of(rows, index, Needs(), sharing.rows)
-        parts = sharing.parts(needs)
+        parts = sharing.parts(index, needs)
         book = command.book_of(index, sharing.kind, *sharing.days) if parts else Book()
         sortings = sharing.sort(index, book, parts)
         notices += _bonds_left_out(sharing, index, needs)
-        yield _judged(command, Intake(index, book, sortings, _draw(rows, index, needs, before, sortings)))
+        yield _judged(rows, Intake(index, book, sortings, _draw(rows, index, needs, before, sortings)))
 
 
 def require_right_currencies(command: Command, index: Index, readings: Sequence[Reading]) -> None:
@@ -78,7 +76,14 @@ def require_right_currencies(command: Command, index: Index, readings: Sequence[
         )
 
 
-def _draw(rows: FeedRows, index: Index, needs: Needs, before: Needs, sortings: Sequence[Sorting]) -> Draw:
+def _draw(
+    rows: FeedRows,
+    index: Index,
+    needs: Needs,
+    before: Needs,
+    sortings: Sequence[Sorting],
+    given: frozenset[str] = frozenset(),
+) -> Draw:
     if needs == before or not rows.feed.version:
         return Draw(needs - before)
     arriving = Recording(index.id)
@@ -86,30 +91,41 @@ def _draw(rows: FeedRows, index: Index, needs: Needs, before: Needs, sortings: S
         for column in sorting.fresh:
             arriving.record_prices(rows.command.by, 0, column)
         arriving.record_facts(rows.command.by, 0, [*sorting.new, *(fact for fact, _ in sorting.conflicts)])
-    return plan_draw(rows, index, needs, before, Book(arriving.pending))
+    return plan_draw(rows, index, needs, before, Book(arriving.pending), given)
 
 
-def _judged(command: Command, intake: Intake) -> Intake:
+def _judged(rows: FeedRows, intake: Intake) -> Intake:
     """A late row is judged together with what it brings from the feed, such as the prices of a new bond."""
-    index, sortings, draw = intake.index, intake.sortings, intake.draw
+    command, index, sortings, whole = rows.command, intake.index, intake.sortings, intake.draw
     require_right_currencies(command, index, [sorting.reading for sorting in sortings if sorting.recorded])
-    late, draws_late = incoming_facts.late_facts(index, sortings), index.has_published(draw.first_day)
-    since = min([draw.first_day, *(first_day_reached(fact.kind, fact.day) for fact in late)])
-    if not index.has_published(since):
-        return intake
-    published = Published(command, index, since)
-    market = published.market
-    if draws_late:
-        market = draw.market_with(command, index)
-        if change := published.change_under(market):
+
+    def draw_without(left_out: Iterable[Fact]) -> Draw:
+        keys = {fact.key for fact in (*left_out, *(fact for sorting in sortings for fact in sorting.conflicting))}
+        if not keys or not whole.growth:
+            return whole
+        named = named_in_files(incoming_facts.without(sorting.reading, keys) for sorting in sortings)
+        return whole.within(*needs_of(rows, index, named))
+
+    late = incoming_facts.late_facts(index, sortings)
+    since = min([whole.first_day, *(first_day_reached(fact.kind, fact.day) for fact in late)])
+    if index.has_published(since):
+        published = Published(command, index, since)
+
+        def effect(facts: Sequence[Fact]) -> str | None:
+            tried = {fact.key for fact in facts}
+            draw = draw_without(fact for fact in late if fact.key not in tried)
+            is_late = index.has_published(draw.first_day)
+            market = draw.market_with(command, index) if is_late else published.market
+            return published.change_under(market.with_facts(facts)) if is_late or facts else None
+
+        if change := effect([]):
             raise ConflictError(
-                f"Nothing was recorded. These rows make {index.id} need {some(sorted(draw.growth.names))}, and what "
-                f"the feed has for earlier days {change}. Put the file to a second person: "
+                f"Nothing was recorded. These rows make {index.id} need {some(sorted(whole.growth.names))}, and what "
+                f"the feed has for earlier days {change.rstrip('.')}. Put the file to a second person, with "
                 "`indexledger correction propose`."
             )
-    incoming_facts.find_conflicts_of_effect(
-        index, sortings, lambda late: published.change_under(market.with_facts(late))
-    )
+        incoming_facts.find_conflicts_of_effect(index, sortings, effect)
+    intake.draw = draw_without(())
     return intake
 
 

@@ -3,10 +3,12 @@
 import datetime as dt
 from collections.abc import Collection, Iterator
 from itertools import chain
+from typing import cast
 
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.facts.kinds import Fact, Key, Price, day_of
-from indexledger.domain.index.events import Body, Event, FactsRecorded, FactsWithdrawn, PricesRecorded
+from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.events import Body, DeliveryReceived, Event, FactsRecorded, FactsWithdrawn, PricesRecorded
 from indexledger.projections.feed.needs import Needs, RowsByName
 from indexledger.projections.feed.price_events import facts_in, prices_in_force
 
@@ -67,3 +69,9 @@ class FeedRows:
         topics = (PricesRecorded.TOPIC, FactsWithdrawn.TOPIC)
         events = chain(self.command.snapshot.events_in_pieces(self.feed.id, topics), self.feed.pending)
         return (x for x in events if not isinstance(x.data, PricesRecorded) or first <= x.data.date <= last)
+
+
+def is_own(command: Command, index: Index, event: Event[Body]) -> bool:
+    """Whether an event of facts came from a file that was given to the index by name."""
+    origin = command.event(index, cast(FactsRecorded, event.data).origin).data
+    return isinstance(origin, DeliveryReceived) and origin.feed is None

@@ -3,9 +3,11 @@
 from collections.abc import Sequence
 from functools import cached_property
 
-from indexledger.adapters.application.commands.feed.drawing import is_own, was_withdrawn
+from indexledger.adapters.application.commands.feed.candidates import opening_of
+from indexledger.adapters.application.commands.feed.drawing import was_withdrawn
+from indexledger.adapters.application.commands.feed.rows import is_own
 from indexledger.adapters.application.unit_of_work import Command
-from indexledger.domain.facts.kinds import Fact, Key
+from indexledger.domain.facts.kinds import Fact, Key, Price
 from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.aggregate.feed import Feed
@@ -43,9 +45,13 @@ class Sharing:
         self.command.catalogue()
         return [self.command.index(id) for group in self.command.snapshot.generations() for id in group]
 
-    def parts(self, needs: Needs) -> list[Reading]:
+    def parts(self, index: Index, needs: Needs) -> list[Reading]:
         """One for each file, or none if nothing in them is needed."""
         parts = [needed_part(file, rows, needs) for file, rows in zip(self._files, self.rows, strict=True)]
+        if self.kind == Price.kind and (opening := opening_of(self.command, index)):
+            for part in parts:
+                columns = (c if c.date >= opening.day else c.only(opening.own) for c in part.price_columns)
+                part.price_columns[:] = [column for column in columns if column.prices]
         return parts if any(part.facts or part.price_columns for part in parts) else []
 
     def sort(self, index: Index, book: Book, parts: Sequence[Reading]) -> list[Sorting]:

@@ -1,0 +1,1 @@
+from tests.integration.inputs.desk import book  # noqa: F401
