@@ -7,7 +7,8 @@ from cyclopts import Parameter
 from msgspec.structs import asdict
 
 from indexledger.adapters.cli.options import READ, Date, Ids, Read, UsageError
-from indexledger.adapters.cli.output import notice, show_done
+from indexledger.adapters.cli.output import notice, say_table, show_done
+from indexledger.domain.tables import Table
 
 if TYPE_CHECKING:
     from indexledger.adapters.application.queries.client_files import Manifest
@@ -37,7 +38,17 @@ def files(
         ids = app.snapshot().resolve(id) if id is not None else []
         snapshot = app.snapshot(common.as_of, ids[0] if ids else None)
         done = write_client_files(snapshot, snapshot.resolve(id) if id else list(snapshot.catalogue), date, out)
-    show_done(common, asdict(done), *(line for manifest in done.written for line in _lines(manifest, out)))
+    lines = [line for manifest in done.written for line in _lines(manifest, out)]
+    if common.format == "csv":
+        rows = [
+            (one.index, one.date, one.revision, name, file.rows, file.sha256)
+            for one in done.written
+            for name, file in one.files.items()
+        ]
+        say_table(Table(("index", "date", "revision", "file", "rows", "sha256"), rows), common)
+        notice(*lines)
+    else:
+        show_done(common, asdict(done), *lines)
     notice(*(f"{name}: no files are due. {why}" for name, why in done.skipped.items()))
     notice(f"As of position {done.position}.")
     done.checked()

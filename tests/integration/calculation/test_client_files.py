@@ -64,6 +64,7 @@ def test_the_opening_file_has_tomorrows_split_and_the_manifest_has_each_hash(led
     }
     assert listed["updated"] == [f"TWO_2024-01-05_{kind}.csv" for kind in KINDS[2:]]
     assert "Updated since the level was published" in said
+    assert [row["file"] for row in cli("files", "TWO", "--out", "out", "--format", "csv").rows] == list(listed["files"])
 
 
 def test_a_revision_is_marked_and_the_first_files_can_be_made_again(in_memory, tmp_path):
