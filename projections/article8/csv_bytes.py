@@ -2,7 +2,6 @@
 
 import csv
 import datetime as dt
-import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
@@ -31,15 +30,15 @@ def text_of(cell: Cell) -> str:
     return f"{cell:f}" if type(cell) is Decimal else str(cell)
 
 
+def line(row: Sequence[Cell]) -> bytes:
+    """A row with a carriage return in it has every cell quoted."""
+    if b"\r" not in (text := cells(*row)):
+        return text + b"\n"
+    return ",".join([_in_quotes(text_of(cell)) for cell in row]).encode() + b"\n"
+
+
 def lines(rows: Iterable[Sequence[Cell]]) -> bytes:
-    out = io.StringIO(newline="")
-    plain = csv.writer(out, lineterminator="\n")
-    # Before Python 3.13 the writer leaves a lone carriage return unquoted, which would start a new row.
-    quoting = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    for row in rows:
-        cells = list(map(text_of, row))
-        (quoting if "\r" in "".join(cells) else plain).writerow(cells)
-    return out.getvalue().encode()
+    return b"".join(map(line, rows))
 
 
 def pieces(rows: Rows) -> Iterator[Piece]:
@@ -64,10 +63,14 @@ def cells(*some: Cell) -> bytes:
     return ",".join(["" if x is None else _quoted(x) if type(x) is str else text_of(x) for x in some]).encode()
 
 
-@lru_cache(maxsize=8_192)
+@lru_cache(maxsize=2_048)
 def _quoted(cell: str) -> str:
     text = text_of(cell)
-    return '"{}"'.format(text.replace('"', '""')) if _NEEDS_QUOTES.search(text) else text
+    return _in_quotes(text) if _NEEDS_QUOTES.search(text) else text
+
+
+def _in_quotes(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""'))
 
 
 def woven(count: int, *columns: bytes | Sequence[bytes]) -> bytes:

@@ -70,9 +70,10 @@ class StoredFacts:
                 if event.version <= version and key[1] in names:
                     return event.version if event.topic == PRICES else None
             return None
-        entries = reversed(self._history.get((kind, key), ()))
-        entry = next((entry for entry in entries if entry.version <= version), None)
-        return entry.version if entry is not None and entry.fact is not None else None
+        for recorded, fact in reversed(self._history.get((kind, key), ())):
+            if recorded <= version:
+                return None if fact is None else recorded
+        return None
 
     def price_events(self, day: str) -> Sequence[tuple[Stored, frozenset[str]]]:
         return self._price_events.get(day, ())

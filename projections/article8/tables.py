@@ -52,7 +52,7 @@ class IndexTables:
             for item, made in (
                 (HOLDINGS, holdings(stretch)),
                 (SELECTIONS, pieces(selections(stretch))),
-                (USES, pieces(uses.rows(stretch))),
+                (USES, uses.pieces(stretch)),
             ):
                 yield from ((item, piece) for piece in (made if item in wanted else ()))
 

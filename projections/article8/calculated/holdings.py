@@ -32,14 +32,15 @@ def _lines(held: Held, days: Days) -> Iterator[Piece]:
     """A line's `shares x price x fx` is its worth in index points. One with no shares is left out."""
     names = [cells(name) + b"," for name in held.names]
     currencies = [b",%b," % cells(currency) for currency in held.currencies]
+    is_held = np.nan_to_num(held.shares) != 0
     for row, day in enumerate(held.days):
         if (published := days.get(day)) is None:
             continue
-        kept = np.nan_to_num(held.shares[row]) != 0
+        kept = is_held[row]
         shares, prices, fx = held.shares[row, kept], held.prices[row, kept], held.fx[row, kept]
         if not (count := len(shares)):
             continue
-        weights = np.round(shares * prices * fx / published.level, WEIGHT_DECIMALS) + 0.0
+        weights = (shares * prices * fx / published.level).round(WEIGHT_DECIMALS) + 0.0
         name, currency = (x if count == len(x) else list(compress(x, kept)) for x in (names, currencies))
         start = cells(day, published.revision) + b","
         columns = (name, _literals(shares), b",", _literals(prices), currency, _literals(fx), b",", _literals(weights))
