@@ -8,6 +8,7 @@ from functools import lru_cache
 from hashlib import sha256
 
 from indexledger.adapters.exports import manifest as names
+from indexledger.adapters.exports.collector import seldom_collected
 from indexledger.adapters.exports.manifest import Head
 from indexledger.adapters.exports.package_reader import Package
 from indexledger.adapters.exports.signatures import Signature, judge
@@ -37,7 +38,7 @@ def check_package(package: Package, trusted_key: str | None) -> Verification:
     problems += _listing_problems(package)
     contents = _Contents(package)
     # Unpacking and hashing release the interpreter's lock, so the files are checked beside their contents.
-    with ThreadPoolExecutor(1) as pool:
+    with seldom_collected(), ThreadPoolExecutor(1) as pool:
         altered = pool.submit(lambda: list(_altered_files(package)))
         try:
             if not problems:

@@ -10,6 +10,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from indexledger.adapters.exports import manifest as names
 from indexledger.adapters.exports import report
 from indexledger.adapters.exports.checker import checker_page
+from indexledger.adapters.exports.collector import seldom_collected
 from indexledger.adapters.exports.excerpts import Excerpt
 from indexledger.adapters.exports.manifest import Line, Manifest
 from indexledger.adapters.exports.signatures import sign
@@ -72,7 +73,7 @@ class PackageWriter:
 @contextmanager
 def new_package(path: Path, manifest: Manifest, key: Ed25519PrivateKey | None) -> Iterator[PackageWriter]:
     """The manifest's `files` are filled in at the end."""
-    with new_zip(path) as zipped:
+    with seldom_collected(), new_zip(path) as zipped:
         yield PackageWriter(zipped, manifest, key is not None)
         zipped.add(names.CHECKER, checker_page().encode())
         listing = _laid_out(msgspec.structs.replace(manifest, files=dict(zipped.members)))

@@ -102,12 +102,14 @@ def test_an_edited_event_a_removed_event_and_an_edited_table_are_named(check, sa
         f"{id} event {priced} (prices-recorded.v1) was altered": edited(files, events, b"[102,50]", b"[103,50]"),
         "event 5 is missing": without_line(files, events, 4),
         f"{id} event {last} is missing": without_line(files, events, -1),
-        'levels.csv is not what the events give: row': edited(files, "records/levels.csv", b"1010.00", b"1010.01"),
+        "levels.csv is not what the events give: row": edited(files, "records/levels.csv", b"1010.00", b"1010.01"),
         '"103" as its value, where the events give "102"': edited(files, "records/1a-inputs.csv", b",102,", b",103,"),
     }
     for finding, forged in forgeries.items():
         is_unsigned = forger == "drops the signature too"
-        path = repack(tmp_path / "p.zip", unsigned(forged) if is_unsigned else forged, mend_manifest="leaves" not in forger)
+        path = repack(
+            tmp_path / "p.zip", unsigned(forged) if is_unsigned else forged, mend_manifest="leaves" not in forger
+        )
         status, words = check(path, None if is_unsigned else key)
         assert (status, finding in words, "What this proved" in words) == ("failed", True, False), words
         assert ("does not match its signature" in words) == (forger == "mends the manifest")

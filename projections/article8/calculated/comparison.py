@@ -55,7 +55,7 @@ def holdings_contradiction(index: StoredIndex, theirs: Text, ours: Text) -> str 
             if not _same(their_lines.get(name, [])[3:], our_lines.get(name, [])[3:]):
                 return f"{name} on {day[0]} is not held as its facts give"
         sums = (
-            [math.fsum(math.prod(float(row[n]) for n in factors) for row in rows) for factors in ((3, 4, 6), (7,))]
+            [math.fsum(math.prod(float(row[n]) for n in factors) for row in rows) for factors in ((4, 5, 6), (7,))]
             for rows in sides
         )
         if not _same(*([str(total) for total in pair] for pair in sums)):

@@ -14,7 +14,7 @@ from indexledger.projections.article8.items import Item
 
 HOLDINGS = Item(
     "holdings",
-    ("date", "revision", "instrument", "shares", "price", "currency", "fx", "weight"),
+    ("date", "revision", "instrument", "currency", "shares", "price", "fx", "weight"),
     "1(a)",
     "Each day's shares, prices, FX rates and weights",
     "18",
@@ -30,23 +30,18 @@ def holdings(stretch: Stretch) -> Iterator[Piece]:
 
 def _lines(held: Held, days: Days) -> Iterator[Piece]:
     """A line's `shares x price x fx` is its worth in index points. One with no shares is left out."""
-    names = [cells(name) + b"," for name in held.names]
-    currencies = [b",%b," % cells(currency) for currency in held.currencies]
+    names = [cells(name, currency) + b"," for name, currency in zip(held.names, held.currencies, strict=True)]
     is_held = np.nan_to_num(held.shares) != 0
     for row, day in enumerate(held.days):
-        if (published := days.get(day)) is None:
+        if (published := days.get(day)) is None or not (kept := is_held[row]).any():
             continue
-        kept = is_held[row]
-        shares, prices, fx = held.shares[row, kept], held.prices[row, kept], held.fx[row, kept]
-        if not (count := len(shares)):
-            continue
+        shares, prices, fx = held.shares[row], held.prices[row], held.fx[row]
         weights = (shares * prices * fx / published.level).round(WEIGHT_DECIMALS) + 0.0
-        name, currency = (x if count == len(x) else list(compress(x, kept)) for x in (names, currencies))
-        start = cells(day, published.revision) + b","
-        columns = (name, _literals(shares), b",", _literals(prices), currency, _literals(fx), b",", _literals(weights))
-        yield count, woven(count, start, *columns, b"\n")
+        numbers = _literals(np.column_stack((shares, prices, fx, weights))[kept])
+        start, own = cells(day, published.revision) + b",", names if kept.all() else list(compress(names, kept))
+        yield len(own), woven(len(own), start, own, numbers, b"\n")
 
 
-def _literals(numbers: NDArray[np.float64]) -> list[bytes]:
-    """The shortest text that reads back to the same bits, many times faster than `repr`."""
-    return msgspec.json.encode(numbers.tolist())[1:-1].split(b",")
+def _literals(table: NDArray[np.float64]) -> list[bytes]:
+    """Each row's numbers as the shortest text that reads back to the same bits, many times faster than by `repr`."""
+    return msgspec.json.encode(table.tolist())[2:-2].split(b"],[")

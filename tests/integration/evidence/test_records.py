@@ -147,7 +147,9 @@ def test_every_table_keeps_an_input_until_five_years_after_the_last_level(ledger
     assert rows(files, "1g-complaints", "keep_until") == [("2031-03-01",)] * 2
     assert rows(files, "1h-communications", "keep_until") == [("2028-06-02",)]
     tables = [rows(files, name[8:-4]) for name in files if name.endswith(".csv")]
-    dated = [(row["event"], row["keep_until"]) for table in tables for row in table if {"event", "keep_until"} <= {*row}]
+    dated = [
+        (row["event"], row["keep_until"]) for table in tables for row in table if {"event", "keep_until"} <= {*row}
+    ]
     assert set(dated) == set(until.items())
 
 
@@ -202,7 +204,9 @@ def test_an_underlying_has_its_own_tables(ledger, tmp_path):
     assert 'href="records/HEDGE/report.html"' in files["report.html"].decode()
 
 
-@pytest.mark.parametrize(("asked", "held"), [("ONE,THREE", ["ONE", "THREE"]), ("PAIR", ["ONE", "TWO"]), ("--all", None)])
+@pytest.mark.parametrize(
+    ("asked", "held"), [("ONE,THREE", ["ONE", "THREE"]), ("PAIR", ["ONE", "TWO"]), ("--all", None)]
+)
 def test_several_indices_share_one_package(ledger, cli, tmp_path, asked, held):
     for id in ("ONE", "TWO"):
         two_shares(ledger, id, family="PAIR")
@@ -256,8 +260,8 @@ def test_an_edit_to_any_table_fails_a_package_with_a_mended_manifest(files, tmp_
 @pytest.mark.parametrize(
     ("table", "old", "new", "finding"),
     [
-        ("holdings", b"AAA,5.0,102.0", b"AAA,10.0,51.0", "AAA on 2024-01-03 is not held as its facts give"),
-        ("holdings", b"\n2024-01-04", b"\n2024-01-03,1,CASH,1,1,EUR,1,0\n2024-01-04", "do not add up"),
+        ("holdings", b"EUR,5.0,102.0", b"EUR,10.0,51.0", "AAA on 2024-01-03 is not held as its facts give"),
+        ("holdings", b"\n2024-01-04", b"\n2024-01-03,1,CASH,EUR,1,1,1,0\n2024-01-04", "do not add up"),
         ("1a-use-of-inputs", b"AAA; BBB", b"AAA; CCC", "did not have in force"),
         ("1a-use-of-inputs", b",fallback,,BBB,,", b",fallback,,BBB,,Not so. ", "fallbacks of 2024-01-08"),
         ("selections", b",true,", b",false,", "the selection of 2024-01-02"),
@@ -286,7 +290,8 @@ def test_an_edit_to_any_table_of_format_1_is_found(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [(b'"prices-recorded.v1"', b'"prices-recorded.v9"'), (b'"data":{"origin"', b'"data":{"x":1,"origin"')]
+    ("old", "new"),
+    [(b'"prices-recorded.v1"', b'"prices-recorded.v9"'), (b'"data":{"origin"', b'"data":{"x":1,"origin"')],
 )
 def test_an_unknown_topic_or_field_is_beyond_this_release_and_no_failure(files, tmp_path, old, new):
     path = repack(tmp_path / "later.zip", rechained(files, "TWO", old, new), mend_manifest=True)
@@ -309,7 +314,9 @@ def test_a_price_that_came_after_a_level_is_not_among_its_inputs(ledger, tmp_pat
     index.close("2024-01-08")
     index.record("prices", price("2024-01-08", "BBB", 52))
     files = members(index.export(tmp_path / "package.zip").file)
-    used = [row[1:] for row in rows(files, "1a-use-of-inputs", "date", "kind", "input_date", "names") if "01-08" in row[0]]
+    used = [
+        row[1:] for row in rows(files, "1a-use-of-inputs", "date", "kind", "input_date", "names") if "01-08" in row[0]
+    ]
     assert ("prices", "2024-01-05", "BBB") in used
     assert ("prices", "2024-01-08", "AAA") in used
     assert ("fallback", "", "BBB") in used

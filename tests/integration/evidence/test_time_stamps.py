@@ -83,7 +83,9 @@ def key(ledger, tmp_path):
 
 def test_a_stamped_seal_proves_the_time_for_a_ledger_and_a_package(ledger, cli, key, authority):
     url, folder, _ = authority
-    stamped = cli("seal", "--key", key, "--out", "seal.json", "--time-stamp", url, "--format", "json").json["time_stamp"]
+    stamped = cli("seal", "--key", key, "--out", "seal.json", "--time-stamp", url, "--format", "json").json[
+        "time_stamp"
+    ]
     time = dt.datetime.fromisoformat(stamped)
     assert abs(time - dt.datetime.now(dt.UTC)) < dt.timedelta(minutes=5)
 
