@@ -67,7 +67,9 @@ def _listing_problems(package: Package) -> Iterator[str]:
         manifest.index is None or manifest.indices or manifest.scope != WHOLE or manifest.person
     ):
         yield "The manifest does not have the fields of format 1."
-    elif manifest.format > 1 and (indices != set(manifest.indices) or bool(indices) == bool(manifest.person)):
+    elif manifest.format > 1 and (
+        indices != set(manifest.indices) or (manifest.streams if manifest.person else not indices)
+    ):
         yield "The manifest's indices are not those of its streams."
 
 
@@ -96,7 +98,7 @@ class _Contents:
 
     def check(self) -> None:
         manifest = self._manifest
-        if manifest.person is not None:
+        if manifest.person:
             self.remarks.append("This extract has no events, so only its manifest and signature were checked.")
             return
         self.verdicts = [

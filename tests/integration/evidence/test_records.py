@@ -5,12 +5,19 @@ import json
 import math
 from collections import defaultdict
 
+import msgspec
 import openpyxl
 import pytest
 
-from indexledger import CheckFailedError, InvalidInputError, Ledger, NotFoundError, RefusedError, verify_package
+from indexledger import CheckFailedError, InvalidInputError, Ledger, NotFoundError, RefusedError, keygen, verify_package
+from indexledger.adapters.exports.manifest import Line
 from indexledger.domain.facts.kinds import KINDS
-from indexledger.projections.article8.format2.input_records import KIND_COLUMNS
+from indexledger.domain.index.hash_chain import TOPICS, Link
+from indexledger.projections.article8.format2.dossier import Dossier
+from indexledger.projections.article8.format2.input_records import KIND_COLUMNS, of_kind
+from indexledger.projections.article8.scope import WHOLE
+from indexledger.projections.article8.stored import stored_events
+from tests.support.forging import rewrite
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import Clock, command_line, from_generated, hedged_pair, price, two_shares, upload
 from tests.support.packages import FORMAT_1, edited, eventful, members, rechained, repack, rows, unsigned, without_line
@@ -62,6 +69,7 @@ def test_the_lines_of_any_method_add_up_to_its_levels_and_name_the_inputs_of_exp
     assert " = " in files["report.html"].decode().partition("Methodology, item")[2].partition("<h2>")[0]
 
 
+@pytest.mark.slow
 def test_a_selection_has_each_candidate_as_the_command_gives_it(ledger, tmp_path):
     generated = GENERATORS["bond"](0, 70)
     index = from_generated(ledger, generated)
@@ -88,8 +96,9 @@ def test_inputs_stand_in_columns(files):
     ]
 
 
-def test_the_newest_format_has_a_column_for_every_field_of_every_kind():
-    """A field that is added later goes to `other_fields`, and a kind that is added later needs a new format."""
+def test_the_newest_format_knows_every_kind_and_every_shape_of_event():
+    """A field that is added later goes to `other_fields`. A new kind, or a second shape, needs a new format."""
+    assert [topic for topic in TOPICS if not topic.endswith(".v1")] == []
     assert KIND_COLUMNS.keys() == KINDS.keys() - {"prices"}
     assert all(set(columns) <= set(KINDS[kind].columns()) for kind, columns in KIND_COLUMNS.items())
 
@@ -238,6 +247,27 @@ def test_rows_of_the_feed_that_an_index_never_used_stay_out_of_its_package(ledge
     assert "events/_feed.jsonl" not in members(ledger.export(tmp_path / "bare.zip", without_documents=True).file)
 
 
+@pytest.mark.parametrize("stream", ["_feed", "_access"])
+def test_a_seal_and_a_backup_cover_the_feed_and_the_servers_log(ledger, location, tmp_path, stream):
+    two_shares(ledger)
+    ledger.record("prices", price("2024-01-08", "OTHER", 7))
+    ledger.add_user("auditor", "auditor")
+    seal = ledger.seal(tmp_path / "seal.json", key=keygen(tmp_path / "key").private_key).file
+    with Ledger.open(ledger.backup(tmp_path / "backup.db").ledger) as backup:
+        assert backup.verify(seal=seal).verdicts == ledger.verify().verdicts
+    rewrite(location, stream, b'"name":"operator"', b'"name":"someone"')
+    with pytest.raises(CheckFailedError, match=f"{stream} was rewritten"):
+        ledger.verify(seal=seal)
+
+
+def test_a_field_that_the_format_has_no_column_for_is_kept(files):
+    path = "events/TWO.jsonl"
+    lines = map(msgspec.json.Decoder(Line).decode, files[path].replace(b":0.50", b':0.50,"later":1.10').splitlines())
+    links = [Link(line.version, line.topic, bytes(line.event), line.hash, None) for line in lines]
+    ((_, row),) = of_kind(Dossier(stored_events(links), [], WHOLE), "actions")
+    assert row.endswith(b',"{""later"":1.10}"\n')
+
+
 def test_the_workbook_leaves_out_tables_that_are_too_long_to_read(ledger, tmp_path):
     index = two_shares(ledger)
     index.record("prices", upload("date,instrument,price" + "".join(f"\n2024-01-08,{n},1E+2" for n in range(1_001))))
@@ -248,6 +278,7 @@ def test_the_workbook_leaves_out_tables_that_are_too_long_to_read(ledger, tmp_pa
     assert rows(files, "1a-inputs", "value")[-1] == ("100",)
 
 
+@pytest.mark.slow
 def test_an_edit_to_any_table_fails_a_package_with_a_mended_manifest(files, tmp_path):
     tables = [name for name in files if name.endswith(".csv") and files[name].count(b"\n") > 1]
     assert len(tables) > 25
