@@ -98,7 +98,8 @@ def _date_ticks(first: int, last: int) -> list[tuple[int, str]]:
     months = [day for day in days if day.day == 1]
     years = [day for day in months if day.month == 1]
     ticks, form = (years, "%Y") if len(years) > 3 else (months, "%b %Y") if len(months) > 2 else (days, "%d %b")
-    return [(day.toordinal(), f"{day:{form}}") for day in ticks[:: -(-len(ticks) // _MOST_TICKS)]]
+    shown = ticks[:: -(-len(ticks) // _MOST_TICKS)]
+    return [(day.toordinal(), f"{day:{form}}" + f" {day.year}" * (day == shown[0] and ticks is days)) for day in shown]
 
 
 def _time_ticks(first: int, last: int) -> list[tuple[int, str]]:

@@ -18,6 +18,12 @@ JUMP = "date,AAA,BBB\n2024-01-08,208,52"
 
 
 @pytest.fixture
+def location(tmp_path):
+    """Nothing here depends on the kind of database."""
+    return str(tmp_path / "ledger.db")
+
+
+@pytest.fixture
 def server(ledger):
     two_shares(ledger, "ONE", family="PAIR"), two_shares(ledger, "TWO", family="PAIR")
     with serving(ledger) as served:

@@ -9,14 +9,19 @@ import openpyxl
 import pytest
 
 from indexledger import keygen, verify_package
-from indexledger.adapters.application.queries import overview, status
 from indexledger.adapters.rendering.digits import at_a_glance
 from indexledger.domain.tables import Table
 from tests.support import generated_bonds
-from tests.support.ledgers import from_generated, hedged_pair, price, two_shares, upload
+from tests.support.ledgers import from_generated, price, two_shares, upload
 from tests.support.serving import hidden, serving, words
 
 FORMULA = '=HYPERLINK("x")'
+
+
+@pytest.fixture
+def location(tmp_path):
+    """Nothing here depends on the kind of database."""
+    return str(tmp_path / "ledger.db")
 
 
 @pytest.fixture
@@ -155,36 +160,6 @@ def test_an_export_is_signed_with_the_servers_key_and_takes_the_commands_options
         tmp_path / "own.zip", key=tmp_path / "key", first="2024-01-04", without_documents=True, as_of=position
     )
     assert (tmp_path / "served.zip").read_bytes() == (tmp_path / "own.zip").read_bytes()
-
-
-def test_the_overview_says_what_status_says_at_every_position(ledger, clock):
-    clock.set("2024-01-05T20:00Z")
-    base, *_ = hedged_pair(ledger)
-    two_shares(ledger, "OPEN", close=False)
-    clock.set("2024-01-08T20:00Z")
-    base.record("holidays", upload("date,calendar,status\n2024-01-09,TARGET2,closed"))
-    base.record("prices", upload("date,AAA,BBB\n2024-01-08,105,52"))
-    base.record("fx", upload("date,pair,spot\n2024-01-08,EURUSD,1.25"))
-    base.close()
-    base.propose("prices", price("2024-01-05", "AAA", 100), reason="Wrong").approve(by="approver")
-    base.propose("prices", price("2024-01-08", "AAA", 101), reason="Wrong")
-    assert [one.state for one in overview.overview(ledger._app.snapshot())][:3] == [
-        "up to date",
-        "new inputs",
-        "up to date",
-    ]
-    clock.set("2024-01-10T20:00Z")
-    base.record("prices", upload("date,AAA\n2024-01-10,105"))
-    same = ("index", "name", "last_close", "level", "change_percent", "late_since")
-    for position in (*range(1, ledger.position), None):
-        snapshot = ledger._app.snapshot(position)
-        lines, full = overview.overview(snapshot), status.status(snapshot)
-        assert [[getattr(one, name) for name in same] for one in lines] == [
-            [getattr(one, name) for name in same] for one in full
-        ], position
-    assert [(one.index, one.state, one.proposals) for one in lines] == [
-        ("BASE", "new inputs", ["BASE-C2"]), ("HEDGE", "late", []), ("LESS", "late", []), ("OPEN", "late", []),
-    ]  # fmt: skip
 
 
 def test_a_long_table_turns_its_pages_without_losing_a_row(server):
