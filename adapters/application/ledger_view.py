@@ -26,6 +26,7 @@ from indexledger.domain.index.events import (
     LevelsPublished,
     facts_topic,
 )
+from indexledger.domain.index.events.access import ACCESS_STREAM
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.suggestions import suggestion
@@ -138,7 +139,7 @@ class Snapshot:
         return sorted(found, key=depths.__getitem__)
 
     def timezone(self, index: str | None) -> str:
-        if index is not None and index != FEED:
+        if index is not None and index not in (FEED, ACCESS_STREAM):
             return self.index(index).definition.timezone
         zones = {definition.timezone for definition in self.catalogue.values()}
         return zones.pop() if len(zones) == 1 else "UTC"

@@ -65,6 +65,15 @@ def _as_set(instruments: bytes) -> frozenset[str]:
     return frozenset(decode_names(instruments))
 
 
+def repeats(prices: PricesRecorded, parts: Iterable[PricesRecorded]) -> bool:
+    """Whether each of these parts of the same day stands in `prices`, letter for letter."""
+    pairs = ((part, only(prices, _as_set(bytes(part.instruments)))) for part in parts)
+    return all(
+        own and (own.instruments, own.prices, own.asks) == (part.instruments, part.prices, part.asks)
+        for part, own in pairs
+    )
+
+
 def facts_in(prices: Body) -> list[Fact]:
     """The facts that an event of any topic records."""
     if not isinstance(prices, PricesRecorded):

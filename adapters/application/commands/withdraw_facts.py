@@ -9,7 +9,7 @@ from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.deliveries import Targets, named, receive, recipients
 from indexledger.adapters.application.commands.feed.corrections import plan_correction
 from indexledger.adapters.application.commands.feed.drawing import draw_for_dependants, draw_on_feed
-from indexledger.adapters.application.commands.published_effect import Published
+from indexledger.adapters.application.commands.feed.published_effect import Published
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.errors import ConflictError
 from indexledger.domain.facts.kinds import History, Key, day_of

@@ -73,6 +73,7 @@ class World:
         self.middle = chance.choice(["green-bond-hedged-eur", "hicpxt-hedged-dkk"] if self.has_weights else ["basket"])
         self.top = chance.choice(["decrement", "basket"])
         self.facts = [fact for kind, text in files.items() for fact in self._facts(kind, text)]
+        self.facts += self._early_prices()
         self.amendment = (self.some_day(), chance.random()) if chance.random() < 0.4 else None
         self.disruption = self.some_day() if chance.random() < 0.3 else None
 
@@ -99,6 +100,15 @@ class World:
     def takers(self, kind, created):
         ids = ["BASE", "TWIN", *(["MID"] if kind == "fx" and self.has_weights else [])]
         return [id for id in ids if id in created]
+
+    def _early_prices(self):
+        """A hedge values a list on the day before it takes effect, when a spin-off may not have traded yet."""
+        first = {}
+        for fact in sorted((fact for fact in self.facts if fact.kind == "prices"), key=lambda fact: fact.day):
+            first.setdefault(fact.cell("instrument"), fact)
+        listed = {line.split(",")[1] for fact in self.facts if fact.kind == "members" for line in fact.lines}
+        late = [first[name] for name in sorted(listed & first.keys()) if first[name].day > self.start]
+        return [replace(fact, lines=(f"{self.start}{fact.lines[0][10:]}",)) for fact in late]
 
     def _facts(self, kind, text):
         header, *lines = text.strip().splitlines()

@@ -169,17 +169,18 @@ def draw_for_dependants(command: Command, ids: Sequence[str]) -> None:
 
 def compare_with_feed(rows: FeedRows, index: Index, events: Iterable[Event[Body]]) -> Draw:
     """Where the index's own new facts differ from the feed. When one is withdrawn, the feed's takes its place."""
+    topics = e.PricesRecorded | e.FactsRecorded | e.FactsWithdrawn
+    own = [event.data for event in events if isinstance(event.data, topics) and is_own(rows.command, index, event)]
+    prices = [body for body in own if isinstance(body, e.PricesRecorded)]
+    theirs = rows.prices_beside(prices)
     given: dict[str, dict[Key, Fact | None]] = defaultdict(dict)
-    for event in events:
-        body = event.data
-        if isinstance(body, e.PricesRecorded | e.FactsRecorded | e.FactsWithdrawn) and is_own(
-            rows.command, index, event
-        ):
-            if isinstance(body, e.FactsWithdrawn):
-                given[body.kind] |= dict.fromkeys(body.keys)
-            else:
-                facts = price_events.facts_in(body)
-                given[facts[0].kind] |= {fact.key: fact for fact in facts}
+    for body in own:
+        if isinstance(body, e.FactsWithdrawn):
+            given[body.kind] |= dict.fromkeys(body.keys)
+        # Most days of a long file are not on the feed, or are the same there.
+        elif not isinstance(body, e.PricesRecorded) or not price_events.repeats(body, theirs.get(body.date, ())):
+            for fact in price_events.facts_in(body):
+                given[fact.kind][fact.key] = fact
     draw = Draw()
     for kind in given.keys() & declared_by(index).kinds:
         other = {key: row for key, row in rows.under(kind, given[kind]).items() if row[0] != given[kind][key]}

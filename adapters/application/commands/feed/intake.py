@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 from indexledger.adapters.application.commands.feed.drawing import Draw, needs_of, plan_draw
+from indexledger.adapters.application.commands.feed.published_effect import Published
 from indexledger.adapters.application.commands.feed.rows import FeedRows
 from indexledger.adapters.application.commands.feed.sharing import Sharing
-from indexledger.adapters.application.commands.published_effect import Published
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.errors import ConflictError, InvalidInputError

@@ -1,7 +1,8 @@
 """The feed's rows in force, as one command sees them. Its prices are read in pieces, since they may fill the memory."""
 
 import datetime as dt
-from collections.abc import Collection, Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from itertools import chain
 from typing import cast
 
@@ -10,7 +11,7 @@ from indexledger.domain.facts.kinds import Fact, Key, Price, day_of
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import Body, DeliveryReceived, Event, FactsRecorded, FactsWithdrawn, PricesRecorded
 from indexledger.projections.feed.needs import Needs, RowsByName
-from indexledger.projections.feed.price_events import facts_in, prices_in_force
+from indexledger.projections.feed.price_events import facts_in, names_of, prices_in_force
 
 Row = tuple[Fact, Event[Body]]
 """A fact, and the feed's event that recorded it."""
@@ -39,6 +40,15 @@ class FeedRows:
         if names != self._prices[0]:
             self._prices = names, prices_in_force(self._price_events(), names) if names else []
         return self._prices[1]
+
+    def prices_beside(self, others: Sequence[PricesRecorded]) -> dict[dt.date, list[PricesRecorded]]:
+        """By day, the feed's prices of the same instruments over the same span."""
+        days, found = [one.date for one in others], defaultdict[dt.date, list[PricesRecorded]](list)
+        if days:
+            names = frozenset().union(*set(map(names_of, others)))
+            for event in prices_in_force(self._price_events(min(days), max(days)), names):
+                found[event.data.date].append(event.data)
+        return found
 
     def under(self, kind: str, keys: Collection[Key]) -> dict[Key, Row]:
         """The rows that the feed has under any of these keys."""
