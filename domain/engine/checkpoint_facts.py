@@ -33,9 +33,3 @@ def carried_prices(market: Market, reads_from: dt.date, *, asks: bool) -> list[P
         for priced, latest in prices.latest_days(reads_from - ONE_DAY, ask=ask):
             names[priced.date].update(latest)
     return [prices.by_day[day].only(names[day]) for day in sorted(names)]
-
-
-def carried_facts(market: Market, reads_from: dt.date, *, asks: bool) -> list[Fact]:
-    """Both of the above, as single facts."""
-    days = carried_prices(market, reads_from, asks=asks)
-    return [*carried_values(market, reads_from), *(price for day in days for price, _ in day.entries().values())]

@@ -83,12 +83,14 @@ class Prices:
             priced = self.by_day[self.days[row]]
             if id(priced.instruments) in seen or (ask and not priced.has_asks):
                 continue
-            places = _places(priced.instruments)
-            names = sorted(places.keys() & wanted, key=places.__getitem__)
+            names: Sequence[str] = priced.instruments
+            if not wanted.issuperset(names):
+                places = _places(priced.instruments)
+                names = sorted(places.keys() & wanted, key=places.__getitem__)
             if not ask:
                 seen.add(id(priced.instruments))
             elif names:
-                quoted = (~np.isnan(priced.floats(ask=True))).tolist()
+                quoted, places = (~np.isnan(priced.floats(ask=True))).tolist(), _places(priced.instruments)
                 names = [name for name in names if quoted[places[name]]]
             if names:
                 wanted.difference_update(names)

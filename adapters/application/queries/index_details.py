@@ -4,6 +4,7 @@ import datetime as dt
 
 from msgspec import Struct
 
+from indexledger.adapters.application.checkpoints.linked_events import events_of_facts
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.resumed import replayed_day
 from indexledger.domain.engine import calculate
@@ -81,8 +82,7 @@ def schedule(snapshot: Snapshot, id: str, first: dt.date | None = None, last: dt
     index = snapshot.index(id)
     start = index.definition.start_date
     last = last or max(index.last_published or start, first or start) + _SCHEDULE_AHEAD
-    events = snapshot.events_needed_from(id, dt.date.min)
-    market = Book(event for event in events if not isinstance(event.data, PricesRecorded)).market()
+    market = Book(events_of_facts(snapshot, id, dt.date.min, until=dt.date.min)).market()
     rebalances = calculate.schedule(index.versions, market, first or start, min(last, index.terminated_on or last))
     return Table(("selection_day", "adjustment_day"), [(r.selection_day, r.adjustment_day) for r in rebalances])
 
