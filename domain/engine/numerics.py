@@ -6,12 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 _WORKING = Context(prec=34)
+_MANY_ROWS = 8
 
 
 def ordered_sum(values: NDArray[np.float64]) -> NDArray[np.float64]:
     """Sum the last axis strictly from left to right. `np.sum` pairs its terms by the array's shape."""
     if values.shape[-1] == 0:
         return np.zeros(values.shape[:-1])
+    if values.ndim == 2 and len(values) >= _MANY_ROWS:
+        # NumPy pairs terms only along the axis that is contiguous in memory. Across it, it adds them in order.
+        totals: NDArray[np.float64] = np.add.reduce(np.ascontiguousarray(values.T), axis=0)
+        return totals
     return np.add.accumulate(values, axis=-1)[..., -1]
 
 

@@ -1,7 +1,9 @@
 """How far a close goes, when it stops, and that saved state never shows."""
 
+import json
 import random
 
+import pandas as pd
 import pytest
 
 from indexledger import CheckFailedError, RefusedError, StoppedError
@@ -154,3 +156,21 @@ def test_no_stale_level_is_served_after_an_old_fact_or_a_setting_changes(ledger)
     index.propose_definition(settings={"start_level": 2000}, reason="Mistyped").approve(**forward)
     assert index.close("2024-01-09").levels.rows[0][1] == 1800
     index.verify()
+
+
+def test_a_close_of_years_is_recorded_in_parts_and_each_note_stays_with_its_day(ledger, location):
+    days = pd.bdate_range("2022-01-03", periods=600)
+    index = ledger.create(template="equity-weights", id="LONG", start_date=days[0].date())
+    index.record("members", upload("date,instrument\n2022-01-03,AAA\n2022-01-03,BBB"))
+    index.record("prices", pd.DataFrame({"date": days, "AAA": 100}))
+    index.record("prices", pd.DataFrame({"date": days.delete([79, 80, 500]), "BBB": 50}))
+    position = index.close().position
+    with raw_sql(location) as execute:
+        rows = execute(
+            "SELECT state FROM ledger_events WHERE topic = 'levels-published.v1' ORDER BY originator_version"
+        )
+    events = [json.loads(bytes(state)) for (state,) in rows]
+    parts = [(event["position"], len(event["data"]["dates"]), len(event["data"]["notes"])) for event in events]
+    assert parts == [(position, 80, 1), (position, 260, 1), (position, 260, 1)]
+    assert list(index.levels().index) == list(days)
+    ledger.verify()
