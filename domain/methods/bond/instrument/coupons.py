@@ -122,6 +122,8 @@ def accrue(bonds: Schedules, settlements: Ints, horizons: Ints) -> tuple[Floats,
     accrued = accrued_interest(bonds, opening, settlements[:, None])
     # Most bonds stay in one period, and need no coupon date worked out for each day.
     columns = np.flatnonzero((bonds.period(horizons[-1]) != opening) | (opening <= bonds.last_coupon))
+    if not len(columns):
+        return accrued, Coupons(columns, columns, columns, np.zeros(0))
     busy, dates = bonds.take(columns), settlements[:, None]
     periods, gone = busy.period(dates), busy.period(horizons[:, columns])
     values = accrued_interest(busy, periods, dates)
