@@ -32,7 +32,8 @@ def html_grids(file: str, text: str, how: dict[str, str]) -> list[Grid]:
     grids, cells = [], 0
     for number, table in enumerate(tables, 1):
         grids.append(grid := Grid.of(file, _rows(file, table), {"format": "HTML", **how, "table": str(number)}))
-        limits.require_size(file, cells := cells + len(grid.lengths) * len(grid.columns), 1)
+        if (cells := cells + len(grid.lengths) * len(grid.columns)) > limits.ELEMENTS:
+            raise limits.past_limit(file, "elements", limits.ELEMENTS)
     if not (grids := [grid for grid in grids if grid.columns]):
         raise InvalidInputError(f"{file} is a web page with no table. If it asks to sign in, the download failed.")
     return grids
@@ -41,6 +42,7 @@ def html_grids(file: str, text: str, how: dict[str, str]) -> list[Grid]:
 def _rows(file: str, table: Any) -> Iterator[list[str]]:
     """A cell that spans columns fills the first. One that spans rows is repeated in each, unless it is a heading."""
     from_above: dict[int, tuple[int, str]] = {}
+    cells = 0
     for number, line in enumerate(table.iter("tr")):
         from_above = {column: held for column, held in from_above.items() if held[0] > number}
         row = {column: text for column, (_, text) in from_above.items()}
@@ -53,6 +55,9 @@ def _rows(file: str, table: Any) -> Iterator[list[str]]:
                 row[column], from_above[column] = text, (until, "" if is_heading else text)
                 column, text = column + 1, ""
             limits.require_size(file, number + 1, column)
+        # Each cell that a span covers counts as one.
+        if (cells := cells + len(row)) > limits.ELEMENTS:
+            raise limits.past_limit(file, "elements", limits.ELEMENTS)
         yield [row.get(column, "") for column in range(max(row, default=-1) + 1)]
 
 

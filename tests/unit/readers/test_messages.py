@@ -2,6 +2,7 @@
 # ruff: noqa: E501
 
 import datetime as dt
+import json
 from decimal import Decimal
 
 import pytest
@@ -236,6 +237,8 @@ def test_too_many_cells_are_refused_before_they_are_parsed(monkeypatch):
         ("<a>" * 30 + "</a>" * 30, "levels of nesting"),
         ("<r>" + "<a/>" * 2_000 + "</r>", "elements"),
         ("<html>" + "<table><tr><td>1</table>" * 201, "tables"),
+        ("<table><tr><td colspan=100 rowspan=100>" + "<tr>" * 20, "elements"),
+        (json.dumps({f"N{n}": {str(n): 1} for n in range(8_000)}), "cells"),
         ("<table><tr>" + "<td colspan=1000>" * 21, "columns"),
         ('{"a":' * 30 + "1" + "}" * 30, "levels of nesting"),
     ],

@@ -79,7 +79,7 @@ class _Finder:
         inner: list[tuple[Path, Any]] = []
         self._gather(row, path, (), fields, inner)
         self.records[path].append((fields, around))
-        self._cells += len(fields) + sum(map(len, around))
+        self._cells += len(fields)
         limits.require_size(self._file, self._cells, 1)
         for place, value in inner:
             self.visit(value, (*path, *place) if place != _LABEL else (*path, "*"), (fields, *around))
@@ -118,8 +118,11 @@ def _rows_of(value: Any) -> Iterable[Mapping[str, Any]] | None:
         return ({"": label, **(row if isinstance(row, dict) else {"value": row})} for label, row in value.items())
     if all(isinstance(part, dict) and part for part in parts):
         if all(_is_label(label) and _is_plain(cell) for part in parts for label, cell in part.items()):
-            labels = {label: None for part in parts for label in part}
-            return ({"": label, **{name: part.get(label) for name, part in value.items()}} for label in labels)
+            rows: dict[str, dict[str, Any]] = {}
+            for name, part in value.items():
+                for label, cell in part.items():
+                    rows.setdefault(label, {"": label})[name] = cell
+            return rows.values()
         are_alike = all(part.keys() == parts[0].keys() and all(map(_is_plain, part.values())) for part in parts)
         if are_alike and len(parts) > 1 and len(parts[0]) > 1:
             return ({"key": name, **row} for name, row in value.items())
