@@ -98,8 +98,12 @@ def _histories(
     indices: Sequence[Index], readings: Sequence[Reading], notices: list[str]
 ) -> list[tuple[Index, list[Reading]]]:
     def owner(reading: Reading) -> str | None:
+        """By a column of ids, the header of the levels, or the file's name."""
+        if len(ids) == len(readings) == 1:
+            return None
         stem = reading.how.get("unpacked", reading.file).rpartition(".")[0]
-        return reading.how.get("index") or (stem if len(indices) > 1 and stem in ids else None)
+        hinted = (id for id in ids if len(ids) > 1 and (id == stem or f"'{id}'" in reading.how.get("level", "")))
+        return reading.how.get("index") or next(hinted, None)
 
     ids = [index.id for index in indices]
     if strangers := sorted({id for id in map(owner, readings) if id is not None and id not in ids}):

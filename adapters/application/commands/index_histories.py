@@ -14,17 +14,22 @@ _BY_ROW = {"instrument": "index", "price": "level"}
 
 def read_history(source: Source, options: ReadOptions, *, withdrawal: bool = False) -> list[Reading]:
     """`date,level` gives one reading. `date,index,level`, or a column for each id, gives one for each index."""
+    if by_row := _by_name(source, replace(options, columns={**options.columns, **_BY_ROW})):
+        return by_row
     try:
         return read(source, History.kind, options, withdrawal=withdrawal)
     except InvalidInputError:
-        # Levels by name have the shape of prices.
-        for columns in ({**options.columns, **_BY_ROW}, options.columns):
-            try:
-                files = read(source, Price.kind, replace(options, columns=columns))
-            except InvalidInputError:
-                continue
-            return [part for file in files for part in _by_index(file)]
+        if by_column := _by_name(source, options):
+            return by_column
         raise
+
+
+def _by_name(source: Source, options: ReadOptions) -> list[Reading]:
+    """Levels by name have the shape of prices. Empty for a file of another shape."""
+    try:
+        return [part for file in read(source, Price.kind, options) for part in _by_index(file)]
+    except InvalidInputError:
+        return []
 
 
 def _by_index(file: Reading) -> list[Reading]:

@@ -58,7 +58,12 @@ def import_(
     reports = [*imported.feed, *imported.files]
     warnings = {f"Warning: {report.file}: {text}": None for report in reports for text in report.warnings}
     notice(*how_read(readings), *warnings, *imported.notices)
-    lines = [line for report in reports for line in _report(report, kind, on_conflict, dry_run)]
+    lines, shown = [], set()
+    for report in reports:
+        if dry_run and (file := (report.file, *report.how.values())) not in shown:
+            shown.add(file)
+            lines += [f"The first rows of {report.file}:", *layout(report.preview.without_empty_columns())]
+        lines += _report(report, kind, on_conflict, dry_run)
     if imported.feed and not imported.files:
         lines.append("No index needs any of these rows yet. Each will copy them from the feed when it does.")
     if imported.proposal is not None:
@@ -99,8 +104,6 @@ def _name(stream: str) -> str:
 
 
 def _report(report: "FileReport", kind: str, on_conflict: str, dry_run: bool) -> Iterator[str]:
-    if dry_run:
-        yield from (f"The first rows of {report.file}:", *layout(report.preview.without_empty_columns()))
     fate = "" if dry_run else " and proposed as a correction" if on_conflict == "propose" else " and skipped"
     # One date's rows of these kinds are one fact.
     new = counted(report.recorded, "new list") if kind in ("members", "weights") else f"{report.recorded:,} new"

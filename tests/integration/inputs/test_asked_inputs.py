@@ -6,10 +6,10 @@ import pytest
 
 from indexledger import StoppedError
 from tests.integration.inputs.desk import ACTIONS, BONDS, START, days, wide
+from tests.integration.inputs.worlds import OWN_KINDS
 from tests.support.ledgers import upload
 
 NEXT, APRIL = "2024-03-05", "2024-04-02"
-OWN_KINDS = ("members", "weights", "underlying")
 
 
 def text(file):

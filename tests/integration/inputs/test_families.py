@@ -131,6 +131,13 @@ def test_each_variant_gets_its_own_history(book, files):
     assert [levels_of(index) for index in indices] == [["91.00"], ["92.00"]]
 
 
+@pytest.mark.parametrize("text", ["date,EU-USD\n2024-03-01,92", "date,index,level\n2024-03-01,EU-USD,92"])
+def test_a_history_that_names_one_variant_goes_to_no_other(book, text):
+    indices = create(book, PAIR)
+    assert book.record("history", upload(text), indices="EU").notices == ["There is no history for EU-PR in these files."]
+    assert [levels_of(index) for index in indices] == [[], ["92.00"]]
+
+
 def test_a_parallel_run_is_compared_from_its_first_day(book):
     index, theirs = taken_over(book), upload("date,level\n2024-02-28,97\n2024-03-01,99.5\n2024-03-05,125.01")
     assert list(index.reconcile(theirs)["finding"]) == ["only theirs", "only ours", "only ours", "different"]

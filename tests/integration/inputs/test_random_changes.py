@@ -10,7 +10,7 @@ import pytest
 
 from indexledger import InvalidInputError, Ledger, NotFoundError, RefusedError, verify_package
 from indexledger.adapters.readers.definition_overrides import parse_assignments
-from tests.integration.inputs.lives import AMENDMENTS
+from tests.integration.inputs.worlds import AMENDMENTS
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import from_generated, upload
 

@@ -5,7 +5,8 @@ import os
 import pytest
 
 from indexledger import Ledger
-from tests.integration.inputs.lives import UntidyLife, World, tidy_life
+from tests.integration.inputs.lives import UntidyLife
+from tests.integration.inputs.worlds import World, tidy_life
 from tests.support.generators import GENERATORS
 
 SEEDS = range(int(os.environ.get("INDEXLEDGER_TEST_LIVES", "1")))
