@@ -3,14 +3,10 @@
 import datetime as dt
 import random
 from collections import Counter, defaultdict
-from dataclasses import dataclass, replace
-from decimal import Decimal
 
 from indexledger import RefusedError
-from indexledger.adapters.readers.definition_overrides import parse_assignments
-from tests.support.generators import GENERATORS
-from tests.support.ledgers import raw_sql, upload
 from tests.integration.inputs.worlds import OWN_KINDS, Fact, close_to_the_end, file_of, last_day
+from tests.support.ledgers import raw_sql
 
 
 class UntidyLife:

@@ -134,7 +134,9 @@ def test_each_variant_gets_its_own_history(book, files):
 @pytest.mark.parametrize("text", ["date,EU-USD\n2024-03-01,92", "date,index,level\n2024-03-01,EU-USD,92"])
 def test_a_history_that_names_one_variant_goes_to_no_other(book, text):
     indices = create(book, PAIR)
-    assert book.record("history", upload(text), indices="EU").notices == ["There is no history for EU-PR in these files."]
+    assert book.record("history", upload(text), indices="EU").notices == [
+        "There is no history for EU-PR in these files."
+    ]
     assert [levels_of(index) for index in indices] == [[], ["92.00"]]
 
 

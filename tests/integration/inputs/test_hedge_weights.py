@@ -119,3 +119,12 @@ def test_a_hedge_keeps_the_business_days_of_its_underlying(book):
     hedge = book.create(template="hicpxt-hedged-dkk", start_date=DAYS[0], settings={"method.underlying": "X"})
     base.record("holidays", upload("date,calendar,status\n2024-03-07,XCSE,closed"))
     assert (list(hedge.definition()["calendar"]), len(hedge.inputs("holidays"))) == (["XCSE"], 2)
+
+
+def test_a_hedge_takes_the_weights_of_the_underlying_that_replaces_a_terminated_one(book):
+    old, hedge = hedged(book)
+    shares(book, "NEW", "P", "Z")
+    old.terminate(EVE, reason="Discontinued").approve(by="approver")
+    book.close_all(DAYS[5])
+    hedge.amend(settings={"method.underlying": "NEW"}, effective=ROLL, reason="Its successor").approve(by="approver")
+    assert (final(book, "NEW"), levels_of(hedge)[-1], len(levels_of(hedge))) == ("90.00", "100.0000", len(DAYS))

@@ -2,14 +2,13 @@
 
 import datetime as dt
 import random
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from indexledger import RefusedError
 from indexledger.adapters.readers.definition_overrides import parse_assignments
 from tests.support.generators import GENERATORS
-from tests.support.ledgers import raw_sql, upload
+from tests.support.ledgers import upload
 
 AMENDMENTS = {
     "equity": ["decrement_percent=2", "extraordinary=remove", "weight_fixing=adjustment", "return_type=gross"],
@@ -151,5 +150,3 @@ def tidy_life(ledger, world):
     if world.disruption:
         ledger.index("BASE").decide("disruption", world.disruption, reason="An outage").approve(by="approver")
     close_to_the_end(ledger, world)
-
-
