@@ -30,7 +30,8 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 12, "font_color": _INK, "bottom": 1},
     "text": {},
     "formula": {"font_name": "Consolas", "font_size": 10},
-    "result": {"bold": True, "font_color": _INK},
+    "difference": {"bold": True, "num_format": _NUMBER_FORMATS["difference"]},
+    "count": {"bold": True},
     "input": _INPUT,
     "sheet": {},
 }
@@ -68,7 +69,7 @@ class _Writer:
             else:
                 page.merge_range(row, 0, row, 1, "", style)
             _write(page, row, 1 if line.label else 0, line.content, style)
-            if line.look == "result":
+            if line.look in ("difference", "count"):
                 self._mark_differences(page, (row, 1, row, 1))
             # A spreadsheet does not fit the height of merged cells to their text.
             room = (_COVER_WIDTHS[1] if line.label else sum(_COVER_WIDTHS)) * (0.6 if line.look == "title" else 1)

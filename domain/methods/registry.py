@@ -1,6 +1,6 @@
 """The one list of methods. Each is a package whose `VERSIONS` holds every version of it, from version 1 on."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
@@ -25,8 +25,7 @@ def versions_of(kind: str) -> Sequence["Method[Any, Any]"]:
     """Oldest first. It is empty for a method that this release does not know."""
     if kind not in METHODS:
         return ()
-    package = import_module(f"{__package__}.{kind}")
-    versions: Sequence[Method[Any, Any]] = getattr(package, "VERSIONS", None) or (package.METHOD,)
+    versions: Sequence[Method[Any, Any]] = import_module(f"{__package__}.{kind}").VERSIONS
     return versions
 
 
@@ -40,16 +39,3 @@ def workbook_writer(kind: str) -> Callable[["Book[Any, Any]"], None]:
     """The function `write` of the method's `workbook` module, which nothing but a workbook needs to load."""
     write: Callable[[Book[Any, Any]], None] = import_module(f"{__package__}.{kind}.workbook").write
     return write
-
-
-def newest_versions() -> dict[str, int]:
-    return {kind: len(versions_of(kind)) for kind in METHODS}
-
-
-class _EveryVersion:
-    def __iter__(self) -> Iterator[tuple[str, int]]:
-        return ((kind, number + 1) for kind in METHODS for number in range(len(versions_of(kind))))
-
-
-MODULES = _EveryVersion()
-"""Each pair of a method and a version."""

@@ -7,7 +7,7 @@ from indexledger.domain.workbook.formulas import Formula
 from indexledger.domain.workbook.sheets import Given, Sheet
 
 COVER = "about"
-Look = Literal["title", "heading", "text", "formula", "result", "input", "sheet"]
+Look = Literal["title", "heading", "text", "formula", "difference", "count", "input", "sheet"]
 
 
 class Line(NamedTuple):

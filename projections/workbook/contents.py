@@ -80,8 +80,8 @@ class Contents:
 
 def _verdict(period: Period, published: Mapping[dt.date, Revision], found: Results) -> Iterator[Line]:
     yield Line("heading", "Do the published levels follow from the inputs?")
-    yield Line("result", found.largest_difference, "Largest difference, in points")
-    yield Line("result", found.days_that_differ, "Rounded levels that differ")
+    yield Line("difference", found.largest_difference, "Largest difference, in points")
+    yield Line("count", found.days_that_differ, "Rounded levels that differ")
     yield Line("text", "A difference in the twelfth digit of a level, or later, is the rounding of binary arithmetic.")
     stale = [
         each

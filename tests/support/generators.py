@@ -5,11 +5,7 @@ from functools import cache
 from tests.support import generated_bonds, generated_equity, generated_overlays
 from tests.support.markets import Scenario, define
 
-GENERATORS = {
-    **(getattr(generated_equity, "GENERATORS", None) or {"equity": generated_equity.generated}),
-    **(getattr(generated_bonds, "GENERATORS", None) or {"bond": generated_bonds.generated}),
-    **generated_overlays.GENERATORS,
-}
+GENERATORS = generated_equity.GENERATORS | generated_bonds.GENERATORS | generated_overlays.GENERATORS
 
 
 @cache
