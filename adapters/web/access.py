@@ -97,7 +97,9 @@ async def guard(connection: Connection, handler: BaseRouteHandler) -> None:
             needed = " or ".join(role for role, duties in ROLES.items() if duty in duties)
             raise PermissionDeniedException(f"{user.name} is an {user.role}, and this takes an {needed}.")
         if settings_of(request).read_only:
-            raise PermissionDeniedException("This server only reads: it was started with --read-only.")
+            raise PermissionDeniedException(
+                "This server only reads: it has --read-only, or its ledger is a read-only file."
+            )
     # Litestar's CSRF middleware would read a stranger's upload first, and its token belongs to no session.
     if writes and session:
         sent = str((await request.form()).get("csrf", ""))

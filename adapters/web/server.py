@@ -3,6 +3,7 @@
 import socket
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -56,6 +57,8 @@ _HEADERS = {
 
 def create_server(app: App, settings: Settings | None = None) -> Litestar:
     settings = settings or Settings()
+    if getattr(app.database, "read_only", False):
+        settings = replace(settings, read_only=True)
     usage, shelf = Usage(app, read_only=settings.read_only), Shelf()
     parts = (session, overview, levels, members, uploads, closing, corrections, governance, audit)
     pages = [*(route for part in parts for route in part.ROUTES), _reference, _openapi]

@@ -9,7 +9,7 @@ from indexledger.domain.moments import timestamp
 from indexledger.domain.tables import Table
 from indexledger.projections.reports.wording import counted, some
 
-ACTS: dict[type[Body], str] = {
+_ACTS: dict[type[Body], str] = {
     e.UsersCarriedOver: "users carried over",
     e.UserAdded: "user added",
     e.RoleChanged: "role changed",
@@ -19,16 +19,22 @@ ACTS: dict[type[Body], str] = {
     e.Downloaded: "downloaded",
 }
 _ABOUT = ("user", "role", "address", "index", "file", "sha256", "as_of")
-COLUMNS = ("event", "position", "recorded_at", "by", "act", "summary", *_ABOUT)
+_COLUMNS = ("event", "position", "recorded_at", "by", "act", "summary", *_ABOUT)
 
 
 def access_table(events: Iterable[Event[Body]]) -> Table:
     rows = []
     for event in events:
         body, about = event.data, dict(_about(event))
-        head = (event.version, event.position, timestamp(event.recorded_at), event.by.name, ACTS[type(body)])
-        rows.append((*head, said(body), *map(about.get, _ABOUT)))
-    return Table(COLUMNS, rows)
+        head = (
+            event.version,
+            event.position,
+            timestamp(event.recorded_at),
+            event.by.name,
+            _ACTS.get(type(body), body.topic),
+        )
+        rows.append((*head, said(body) or getattr(body, "reason", None), *map(about.get, _ABOUT)))
+    return Table(_COLUMNS, rows)
 
 
 def said(body: Body) -> str | None:

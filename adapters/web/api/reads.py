@@ -53,7 +53,7 @@ def indices(request: Call, as_of: AsOf = None) -> Json:
 def index(request: Call, id: Id, as_of: AsOf = None) -> Json:
     """One index's last close, what is missing and what waits for whom."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, **asdict(status.status(snapshot, id)[0]))
+    return _answer(snapshot, **asdict(status.status(snapshot, snapshot.index(id).id)[0]))
 
 
 @get("/indices/{id:str}/levels", sync_to_thread=True)

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import os
 import re
 
 import httpx
@@ -104,22 +105,34 @@ def test_strangers_add_no_event_however_often_they_fail(ledger):
 
 
 @pytest.mark.parametrize("how", ["told", "found"])
-def test_a_ledger_that_is_not_to_be_written_is_still_served(ledger, how, monkeypatch, caplog):
-    def refused(*_):
-        raise StorageError("The ledger is read-only.")
-
+def test_a_ledger_that_is_not_to_be_written_is_still_served(ledger, location, how, monkeypatch, caplog):
     two_shares(ledger)
-    tokens, before = tokens_for(ledger), ledger.position
-    if how == "found":
-        monkeypatch.setattr(ledger._app.database, "_begin_locked", refused)
-    with serving(ledger, tokens, read_only=how == "told") as server, caplog.at_level(logging.WARNING, "indexledger"):
+    tokens, before, status = tokens_for(ledger), ledger.position, 403
+    if how == "found" and location.startswith("postgresql"):
+        with raw_sql(location) as execute:
+            execute("CREATE ROLE reader LOGIN")
+            execute("GRANT SELECT ON ALL TABLES IN SCHEMA public TO reader")
+        location, status = location.replace("postgres@", "reader@"), 503
+    elif how == "found":
+        # Permissions would not bind a test that runs as root.
+        monkeypatch.setattr(os, "access", lambda _, mode, **__: mode != os.W_OK)
+    caplog.set_level(logging.WARNING, "indexledger")
+    with Ledger.open(location) as opened, serving(opened, tokens, read_only=how == "told") as server:
         assert server.sign_in(tokens["operator"]).status_code == 303
         assert server.get("/indices/TWO?download=levels.csv").text.startswith("date,level")
         entry = {"register": (None, "review"), "text": (None, "Held")}
-        refusal = server.ask("operator", "POST", "/api/indices/TWO/records", files=entry)
-        assert refusal.status_code == {"told": 403, "found": 503}[how]
+        assert server.ask("operator", "POST", "/api/indices/TWO/records", files=entry).status_code == status
     assert ledger.position == before
     assert re.findall("Not in the ledger: (the \\w+)", caplog.text) == ["the operator", "the auditor"]
+
+
+def test_the_log_goes_on_after_a_clock_that_ran_ahead(ledger, clock):
+    clock.set("2034-01-01T00:00Z")
+    ledger.add_user("First", "auditor")
+    clock.set("2025-06-02T12:00Z")
+    ledger.reset_clock(reason="A wrong clock")
+    ledger.add_user("Second", "auditor")
+    assert (ledger.access_log()["summary"][1], len(acts(ledger)), ledger.verify().ok) == ("A wrong clock", 3, True)
 
 
 @pytest.mark.parametrize(

@@ -111,7 +111,8 @@ def test_an_acceptance_that_takes_two_people_waits_for_the_second(ledger):
     with serving(ledger) as server:
         seen = hidden(server.get("/close", "operator"), "seen")
         assert "TWO-C1" in words(server.submit("operator", "/close", accept="A bid", seen=seen))
-        server.ask("approver", "POST", "/api/corrections/TWO-C1/approve").raise_for_status()
+        assert "AAA moved" in words(page := server.get("/corrections/TWO-C1", "approver"))
+        server.submit("approver", "/corrections/TWO-C1/approve", digest=hidden(page, "digest")).raise_for_status()
         assert "Suspect values" not in words(page := server.get("/close", "operator"))
         assert "Close and publish" in words(page)
         server.submit("operator", "/close")
@@ -121,6 +122,7 @@ def test_an_acceptance_that_takes_two_people_waits_for_the_second(ledger):
 def test_the_api_closes_a_family_or_all_and_lists_what_stopped(server):
     for id, text in (("ONE", "date,AAA,BBB\n2024-01-08,106,52"), ("TWO", JUMP)):
         server.ask("operator", "POST", f"/api/indices/{id}/inputs/prices", files={"file": ("a.csv", text.encode())})
+    assert "is a family" in server.ask("auditor", "GET", "/api/indices/PAIR").json()["error"]
     answer = server.ask("operator", "POST", "/api/indices/PAIR/close").json()
     assert ([one["index"] for one in answer["closed"]], [one["index"] for one in answer["failed"]]) == (
         ["ONE"],
