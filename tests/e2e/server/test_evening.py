@@ -111,9 +111,11 @@ def test_an_acceptance_that_takes_two_people_waits_for_the_second(ledger):
     with serving(ledger) as server:
         seen = hidden(server.get("/close", "operator"), "seen")
         assert "TWO-C1" in words(server.submit("operator", "/close", accept="A bid", seen=seen))
-        assert "AAA moved" in words(page := server.get("/corrections/TWO-C1", "approver"))
+        page = server.get("/corrections/TWO-C1", "approver")
+        assert "AAA moved" in words(page)
         server.submit("approver", "/corrections/TWO-C1/approve", digest=hidden(page, "digest")).raise_for_status()
-        assert "Suspect values" not in words(page := server.get("/close", "operator"))
+        page = server.get("/close", "operator")
+        assert "Suspect values" not in words(page)
         assert "Close and publish" in words(page)
         server.submit("operator", "/close")
     assert levels_of(index)[-1] == "1560.00"
