@@ -12,6 +12,7 @@ from indexledger.domain.facts.encoding import ENCODER
 from indexledger.domain.facts.kinds import KINDS, Price
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event, access, governance, inputs, intraday, publications
+from indexledger.domain.index.events.price_columns import decode_around_columns
 
 GENESIS = "0" * 64
 
@@ -72,7 +73,8 @@ def decode(stream: str, link: Link) -> Event[Body]:
     if link_hash(stream, version, topic, state) != digest:
         raise StorageError(f"{stream} event {version} ({topic}) was altered: its bytes do not have its hash.")
     try:
-        event: Event[Body] = _decoder(topic).decode(state)
+        decoder, is_prices = _decoder(topic), topic == e.PricesRecorded.TOPIC
+        event: Event[Body] = decode_around_columns(decoder, state) if is_prices else decoder.decode(state)
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         if is_from_a_newer_release(error):
             raise newer_release_needed(f"{stream} event {version} ({topic})", error) from None
