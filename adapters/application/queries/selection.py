@@ -22,7 +22,8 @@ _YEAR = dt.timedelta(days=366)
 def selection(snapshot: Snapshot, id: str, day: dt.date, view: str = "published") -> Table:
     """`day` is a selection day, the adjustment day that follows it, or the start date.
 
-    The `published` view has the facts that published the adjustment day, or the latest until that has a level.
+    The `published` view has the facts that published the adjustment day, or those of a later restatement.
+    Until that day has a level, it has the latest.
     """
     index = snapshot.index(id)
     if method_of(index.definition)[0].selection is None:
@@ -33,7 +34,9 @@ def selection(snapshot: Snapshot, id: str, day: dt.date, view: str = "published"
         raise NotFoundError(f"The selection day {day} has not come. `holdings --coming` gives a preview.")
     revisions = publications_of(snapshot, id, adjustment).revisions.get(adjustment)
     if checked_view(view) == "published" and revisions:
-        snapshot = snapshot.at(revisions[-1].event.position)
+        # A new selection moves only the levels after the adjustment day, so that day itself is not restated.
+        restated = [approval.position for approval in index.approvals if approval.data.outcome == "restate"]
+        snapshot = snapshot.at(max([revisions[-1].event.position, *restated]))
     try:
         table = _selected(Command(snapshot), id, rebalance)
     except StoppedError as error:
