@@ -149,7 +149,7 @@ class Copies:
         names, end = source.definition.calendar, min(last, source.terminated_on or last)
         holidays = self.command.book_of(source, Holiday.kind).market().all(Holiday).facts
         calendar, day = Market.of(holidays, source.calendars).calendar(names), source.last_published + ONE_DAY
-        while day <= end and not calendar.is_open(day):
+        while day <= min(end, calendar.last) and not calendar.is_open(day):
             day += ONE_DAY
         return day if day <= end else None
 

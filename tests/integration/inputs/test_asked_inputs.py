@@ -34,6 +34,11 @@ HEDGE = {
     "weights": f"date,currency,weight\n{START},USD,1",
     "fx": DOLLAR,
 }
+STATED = f"date,instrument,price,currency\n{NEXT},P,10,"
+CALL = f"{ACTIONS}{NEXT},P,call,200000000,,,100,,"
+RENAMED = {**EQUITY, "prices": f"date,P,Q\n{START},10,\n{NEXT},,10\n2024-03-06,,9.9"}
+DIVIDEND = ACTIONS + "2024-03-06,{},dividend,0.1,,,,,\n"
+CAPPED, COUNTS = {"method.cap.percent": 100}, f"date,instrument,shares\n{START},P,1000"
 BASKET = {"method.weights": {"P": 0.5}}
 
 
@@ -98,7 +103,7 @@ CASES = {
         EQUITY,
         {"prices": text(wide(days(APRIL), P=10))},
     ),
-    "shares": (
+    "Import them as shares": (
         "equity-market-cap",
         {"method.cap.percent": 100},
         less(EQUITY, "members"),
@@ -156,6 +161,62 @@ CASES = {
         {"fx": DOLLAR},
     ),
     "P.*Import it as prices": ("basket", BASKET, {}, less(EQUITY, "members")),
+    "Import the price in EUR": (
+        "equity-weights",
+        {},
+        {**EQUITY, "prices": f"{STATED}USD\n{START},P,10,EUR"},
+        {"prices": STATED + "EUR"},
+    ),
+    "Import it in EUR": (
+        "bond-funds-vt",
+        FUND,
+        {"prices": STATED + "USD\n" + "".join(f"{d},P,10,\n" for d in days(START, "2024-02-20")), "rates": RATE},
+        {"prices": STATED + "EUR"},
+    ),
+    "import it under Q": (
+        "equity-weights",
+        {"through": "2024-03-06"},
+        {**RENAMED, "actions": DIVIDEND.format("P") + f"{NEXT},P,rename,,,,,Q,"},
+        {"withdrawn": DIVIDEND.format("P"), "actions": DIVIDEND.format("Q")},
+    ),
+    "import a partial_call": (
+        "bond-market-value",
+        FEED,
+        {**BOND, "actions": CALL},
+        {"withdrawn": CALL, "actions": CALL.replace("call", "partial_call")},
+    ),
+    "Import it again in USD": (
+        "bond-market-value",
+        FEED,
+        {**BOND, "actions": CALL.replace("call", "partial_call") + "CHF"},
+        {"actions": CALL.replace("call", "partial_call")},
+    ),
+    "No candidate is selected": ("equity-market-cap", CAPPED, {"shares": COUNTS}, less(EQUITY, "members")),
+    "or a number of shares dated after it": (
+        "equity-market-cap",
+        CAPPED,
+        {
+            "shares": COUNTS.replace(START, "2024-01-02"),
+            "prices": EQUITY["prices"],
+            "actions": f"{ACTIONS}2024-02-01,P,rights,,1,4,5,,",
+        },
+        {"prices": "date,P\n2024-01-31,11"},
+    ),
+    "Import what is missing, or record that it goes on": (
+        "green-bond-hedged-eur",
+        {"through": "2024-03-20"},
+        {**HEDGE, "weights": f"date,currency,weight\n{START},EUR,1"},
+        {"underlying": text(wide(days("2024-03-20"), level=100))},
+    ),
+    "Import all of its `holidays`": (
+        "equity-weights",
+        {"calendar": ["OWN-DESK"]},
+        EQUITY,
+        {
+            "holidays": "date,calendar,status\n"
+            + "".join(f"{year}-12-25,OWN-DESK,closed\n" for year in (2023, 2024, 2025))
+        },
+    ),
     "No ESTR rate": (
         "basket",
         {**BASKET, "method.rate": "ESTR"},
@@ -174,7 +235,10 @@ def test_supplying_what_the_message_asks_for_lets_the_close_go_on(book, message,
 
     def deliver(inputs):
         for kind, content in inputs.items():
-            book.record(kind, upload(content), indices="X" if kind in OWN_KINDS else route)
+            if kind == "withdrawn":
+                book.withdraw("actions", upload(content), indices=route, reason="As the close asks")
+            else:
+                book.record(kind, upload(content), indices="X" if kind in OWN_KINDS else route)
 
     deliver(given)
     with pytest.raises(StoppedError) as stop:
