@@ -65,6 +65,17 @@ def test_the_map_of_the_guidelines_names_real_code_and_tests():
     assert [name for name in re.findall(r"`([\w/]+\.py)`", text) if not (ROOT / "domain" / name).exists()] == []
 
 
+def test_the_architecture_names_real_files():
+    paths = re.findall(r"`((?:adapters|domain|projections|tests|scripts)/[\w/.-]+)`", (ROOT / "docs/architecture.md").read_text())
+    assert len(paths) > 20
+    assert [path for path in paths if not (ROOT / path).exists()] == []
+
+
+def test_the_readme_leads_to_every_page():
+    linked = {ROOT / path for path in re.findall(r"]\((docs/[^)#]+\.md)", PAGES[0].read_text())}
+    assert set(PAGES[1:]) - linked == set()
+
+
 def test_every_command_topic_and_field_is_in_the_manual():
     commands, layout = ((ROOT / "docs" / name).read_text() for name in ("commands.md", "format.md"))
     assert [
