@@ -67,9 +67,9 @@ def _listing_problems(package: Package) -> Iterator[str]:
         manifest.index is None or manifest.indices or manifest.scope != WHOLE or manifest.person
     ):
         yield "The manifest does not have the fields of format 1."
-    elif manifest.format > 1 and (
-        indices != set(manifest.indices) or (manifest.streams if manifest.person else not indices)
-    ):
+    elif manifest.person and (manifest.streams or manifest.indices):
+        yield "The manifest is that of an extract, but lists streams."
+    elif manifest.format > 1 and not manifest.person and (indices != set(manifest.indices) or not indices):
         yield "The manifest's indices are not those of its streams."
 
 

@@ -144,6 +144,9 @@ function* deviationRows({ events }) {
     if (data.outcome) yield { day, isUndated: !day, cells: { type: data.type, reference: data.proposal, event } };
     if (data.register === "review") yield { day: data.date, cells: { date: data.date, what: data.text, event } };
   }
+  for (const [, event, { recorded_at }] of ofTopics(events, "clock-reset.v1")) {
+    yield { day: recorded_at.slice(0, 10), cells: { type: "clock reset", event } };
+  }
 }
 
 function* registerRows(registers, { events }) {

@@ -21,6 +21,7 @@ _ACTS = {
     "session-opened.v1": "signed in",
     "sessions-refused.v1": "sign-ins refused",
     "download-served.v1": "downloaded",
+    "clock-reset.v1": "clock reset",
 }
 
 

@@ -10,7 +10,7 @@ from indexledger.projections.article8.stored import Json, Stored, years_after
 from indexledger.projections.article8.stored_index import FILED, PUBLISHED, RESTATED
 
 YEARS_KEPT, YEARS_COMMUNICATIONS_KEPT = 5, 3
-CANCELLED, RETRACTED = "definition-cancelled.v1", "change-retracted.v1"
+CANCELLED, RETRACTED, CLOCK_RESET = "definition-cancelled.v1", "change-retracted.v1", "clock-reset.v1"
 
 _MORE_VALUES = {
     "actions": "currency",

@@ -10,7 +10,7 @@ from indexledger.projections.article8.csv_bytes import Cell, Rows
 from indexledger.projections.article8.format1 import governance_records as format1
 from indexledger.projections.article8.format1 import wording
 from indexledger.projections.article8.format1.dossier import STAMP_COLUMNS
-from indexledger.projections.article8.format2.dossier import CANCELLED, RETRACTED, Dossier
+from indexledger.projections.article8.format2.dossier import CANCELLED, CLOCK_RESET, RETRACTED, Dossier
 from indexledger.projections.article8.stored import Json, Person, Stored
 from indexledger.projections.article8.stored_index import APPROVED, DELIVERED, ERASED, FILED, PROPOSED
 
@@ -20,7 +20,7 @@ AMENDMENTS = ("effective", "proposal", "type", "setting", "old", "new", "reason"
 REGISTER = (*format1.REGISTER, "about")
 ERASURES = ("sha256", "name", "reason", "proposal", "proposed_by", "was_due_to_be_kept_until", *STAMP_COLUMNS)
 
-_ACTS = format1.ACTS | {RETRACTED: "retracted a proposal"}
+_ACTS = format1.ACTS | {RETRACTED: "retracted a proposal", CLOCK_RESET: "reset the clock"}
 _Change = tuple[str | None, str, Cell, Cell]
 """From when, what, old and new."""
 
@@ -68,7 +68,12 @@ def deviations(dossier: Dossier) -> Rows:
         if proposed and (said := _in_words(proposed[0])):
             outcome = f" Outcome: {body['outcome']}." if "first_affected" in body else ""
             row = (*row[:3], f"{said}.{outcome} Reason: {body['cause']}", *row[4:])
+        elif body.get("through") == "_feed" and not proposed:
+            row = (*row[:3], f"Rows that were copied from the feed were corrected. Reason: {body['cause']}", *row[4:])
         yield _dated(dossier, row) if body else row
+    for event, body in dossier.of(CLOCK_RESET):
+        what = f"The clock ran ahead at positions {body['first_position']} to {body['last_position']}."
+        yield "clock reset", event.time[:10], None, f"{what} Reason: {body['reason']}", *dossier.stamp(event)
 
 
 def people(dossier: Dossier) -> Rows:
