@@ -76,6 +76,7 @@ def eventful(ledger, folder):
     index.record("history", upload("date,level\n2023-12-29,990"))
     index.record("instruments", upload('instrument,name,currency\nAAA,"=A, ""the"" first",EUR'))
     index.record("actions", upload("ex_date,instrument,type,amount\n2024-01-04,BBB,dividend,0.50"))
+    index.record("holidays", upload("date,calendar,status\n2024-02-01,WEEKDAYS,closed"))
     index.record("prices", price("2024-01-08", "AAA", 200))
     index.close("2024-01-08", accept="A takeover bid")
     index.live(io.BytesIO(b"time,instrument,price\n2024-01-09T09:00:01Z,AAA,202\n"))

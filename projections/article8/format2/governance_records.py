@@ -115,9 +115,11 @@ def _as_submitted(delivery: Stored) -> Stored:
 
 
 def _dated(dossier: Dossier, row: tuple[Cell, ...]) -> tuple[Cell, ...]:
-    """A change that moved no published level is dated by the day from which it holds."""
-    proposed = dossier.proposed.get(str(row[2]))
-    return row if row[1] or proposed is None else (row[0], _effective(proposed[0]), *row[2:])
+    """A change that moved no published level is dated by the day from which it holds, or else by its approval."""
+    if row[1]:
+        return row
+    proposed, recorded_at = dossier.proposed.get(str(row[2])), str(row[-3])
+    return row[0], (_effective(proposed[0]) if proposed else None) or recorded_at[:10], *row[2:]
 
 
 def _effective(proposed: Stored) -> str | None:
@@ -149,5 +151,5 @@ def _in_words(proposed: Stored) -> str:
     """Empty for a change of facts, which format 1 has words for."""
     body = proposed.body()
     said = [f"{item}: {f'{old} to ' if old else ''}{new or 'none'}" for _, item, old, new in _changes(proposed)]
-    said += [f"Accepted: {move['text'].rstrip('.')}" for move in body.get("moves", ())]
+    said += [f"Accepted: {move['text'].rstrip('.?')}" for move in body.get("moves", ())]
     return "; ".join([*said, *([f"Erased the document {body['erases']}"] if "erases" in body else [])])

@@ -17,7 +17,7 @@ from indexledger.projections.article8.stored import PRICES, Json, Stored, price_
 from indexledger.projections.article8.stored_facts import Key
 
 INPUTS = (*format1.INPUTS, "currency")
-PROVENANCE = INPUTS[INPUTS.index("status") : -1]
+PROVENANCE = ("record_status", *INPUTS[INPUTS.index("event") : -1])
 CALENDARS = ("date", "calendar", "status", "covers_from", "covers_to", "source", *STAMP_COLUMNS)
 TICKS = ("date", "time", "instrument", "price", "level_time", *STAMP_COLUMNS)
 

@@ -15,6 +15,7 @@ from indexledger.domain.facts.kinds import KINDS
 from indexledger.domain.index.hash_chain import TOPICS, Link
 from indexledger.projections.article8.format2.dossier import Dossier
 from indexledger.projections.article8.format2.input_records import KIND_COLUMNS, of_kind
+from indexledger.projections.article8.format2.items import STORED
 from indexledger.projections.article8.scope import WHOLE
 from indexledger.projections.article8.stored import stored_events
 from tests.support.forging import rewrite
@@ -84,7 +85,7 @@ def test_a_selection_has_each_candidate_as_the_command_gives_it(ledger, tmp_path
 
 
 def test_inputs_stand_in_columns(files):
-    assert rows(files, "1a-actions", "ex_date", "instrument", "type", "amount", "status") == [
+    assert rows(files, "1a-actions", "ex_date", "instrument", "type", "amount", "record_status") == [
         ("2024-01-04", "BBB", "dividend", "0.50", "in force")
     ]
     assert rows(files, "1a-members", "instrument", "weight") == [("AAA", "0.5"), ("BBB", "0.5")]
@@ -99,6 +100,7 @@ def test_inputs_stand_in_columns(files):
 def test_the_newest_format_knows_every_kind_and_every_shape_of_event():
     """A field that is added later goes to `other_fields`. A new kind, or a second shape, needs a new format."""
     assert [topic for topic in TOPICS if not topic.endswith(".v1")] == []
+    assert all(len(set(table.item.columns)) == len(table.item.columns) for table in STORED)
     assert KIND_COLUMNS.keys() == KINDS.keys() - {"prices"}
     assert all(set(columns) <= set(KINDS[kind].columns()) for kind, columns in KIND_COLUMNS.items())
 
