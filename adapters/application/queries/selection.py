@@ -43,6 +43,8 @@ def selection(snapshot: Snapshot, id: str, day: dt.date, view: str = "published"
         raise StoppedError(f"The selection of {day} cannot be made.", error.problems or [error.message]) from None
     when = "the start" if adjustment == index.definition.start_date else f"the rebalance of {adjustment}"
     caveat = "" if index.has_published(adjustment) else ". Until that is published, later inputs can change it"
+    if not index.has_published(day):
+        caveat = ". That day is not closed: this is a preview, at the latest prices on record"
     return Table(table.columns, table.rows, f"Selection of {day}, for {when}{caveat}")
 
 

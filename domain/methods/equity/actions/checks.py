@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field
 
-from indexledger.domain.engine.moved_actions import moved_breach
+from indexledger.domain.engine.moved_actions import earlier_twin, moved_breach
 from indexledger.domain.engine.notes import Breach, Note, suspect
 from indexledger.domain.facts.kinds import Action, pair_name
 from indexledger.domain.methods.equity.actions.types import describe
@@ -53,6 +53,13 @@ class Findings:
                 )
                 breach = Breach(on or context.applies_on(action), action.instrument, float(action.amount or 0), text)
                 suspect(guards.former_identifiers, breach, self.breaches, self.notes)
+
+    def add_moved(self, context: Context, counted: Sequence[Action], on: dt.date) -> None:
+        """Among the actions that multiplied a candidate's shares outstanding, however long ago."""
+        for action in counted:
+            if earlier := earlier_twin(action, counted):
+                breach = moved_breach(on, earlier, action)
+                suspect(context.definition.guards.moved_actions, breach, self.breaches, self.notes)
 
     def add_conversions(self, stretch: Stretch) -> None:
         """The rates that converted an action's sums. Those of the members were guarded on their own days."""

@@ -64,6 +64,10 @@ def entrant_findings(
     """No daily guard has seen a joining member's prices and actions. Some of those may still wait for a price."""
     found, day = Findings(breaches=_entrant_breaches(context, composition, held)), composition.basket.day
     waiting: dict[str, Unconfirmed] = {}
+    if review := composition.target.review:
+        for name, actions in review.candidates.counted.items():
+            if name in composition.target.sizes and not (held and name in held.columns):
+                found.add_moved(context, actions, day)
     if held is None or held.names == composition.basket.names:
         return found, waiting
     joining = set(composition.basket.names).difference(held.names)

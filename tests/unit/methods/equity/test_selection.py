@@ -82,6 +82,11 @@ def test_shares_outstanding_follow_the_actions_since_their_row(action, price, co
     assert in_steps(scenario, "2024-03-18") == level(scenario, "2024-03-18")
 
 
+def test_a_split_delivered_twice_does_not_lift_a_candidate_in_unseen():
+    scenario = largest(2, actions=["2024-01-10,C,split,,2,1", "2024-01-11,C,split,,2,1"], C=then(jan_11=50))
+    assert [(str(breach.date), breach.subject) for breach in scenario.run(REBALANCE).breaches] == [(REBALANCE, "C")]
+
+
 def test_a_shares_row_follows_a_rename():
     scenario = largest(2, actions=["2024-01-10,A,rename,,,,,,Z"], A=then(jan_10=""), Z={"2024-01-10": 100})
     assert held(scenario, REBALANCE, "index_shares") == {"B": 30, "Z": 40}
