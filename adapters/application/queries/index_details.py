@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from indexledger.adapters.application.checkpoints.linked_events import events_of_facts
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries.resumed import replayed_day
+from indexledger.adapters.application.queries.resumed import after_the_close, replayed_day
 from indexledger.domain.engine import calculate
 from indexledger.domain.errors import InvalidInputError, NotFoundError, StoppedError
 from indexledger.domain.facts.kinds import Members
@@ -33,9 +33,10 @@ class Difference(Struct, frozen=True):
 
 
 def holdings(snapshot: Snapshot, id: str, day: dt.date, view: str = "published", *, coming: bool = False) -> Table:
-    details = replayed_day(snapshot, id, day, view)[0].details()
+    replayed = replayed_day(snapshot, id, day, view)[0]
     if not coming:
-        return holdings_table(details.holdings())
+        return holdings_table(after_the_close(snapshot, replayed).holdings())
+    details = replayed.details()
     try:
         rebalance = details.coming()
     except StoppedError as error:

@@ -7,6 +7,7 @@ from indexledger.adapters.application.checkpoints import Resumed, resume_before
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.levels import checked_view
 from indexledger.adapters.application.unit_of_work import Command
+from indexledger.domain.engine.method_contract import LastDay
 from indexledger.domain.errors import NotFoundError
 from indexledger.domain.facts.kinds import KINDS, Key, Price, day_of
 from indexledger.domain.index import events as e
@@ -16,6 +17,8 @@ from indexledger.domain.market.fact_tables import Entry
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.history.publications import Publications, Revision
 from indexledger.projections.history.replayed_day import ReplayedDay
+
+_NEXT_LEVEL_WITHIN = dt.timedelta(days=31)
 
 
 def resumed_for(
@@ -92,6 +95,26 @@ def replayed_day(
         revisions, revision, notes,
     )  # fmt: skip
     return replayed, StreamRecord(command.snapshot, id, resumed.book)
+
+
+def after_the_close(snapshot: Snapshot, replayed: ReplayedDay) -> LastDay:
+    """The day's details for its holdings, which a restatement can change while it leaves the day's level alone."""
+    details, day, id = replayed.details(), replayed.day, replayed.index.id
+    if replayed.view != "published":
+        return details
+    positions = [
+        approval.position
+        for approval in snapshot.index(id).approvals
+        if approval.position > replayed.position
+        and approval.data.outcome == "restate"
+        and approval.data.type in ("correction", "decision")
+        and (approval.data.first_affected or day) <= day + _NEXT_LEVEL_WITHIN
+    ]
+    if not positions:
+        return details
+    later = resumed_for(snapshot.at(positions[-1]), id, day).calculate(day)
+    # A correction that went forward may have come between, and the published view leaves that out.
+    return later.last_day if later.last_day and later.levels.get(day) == replayed.unrounded else details
 
 
 def _numbered(revisions: list[Revision], day: dt.date, number: int | None) -> Revision | None:

@@ -168,3 +168,14 @@ def test_verify_replays_once_however_many_newcomers_brought_late_facts(index, le
     index.propose("prices", price("2024-05-02", "AAA", 101), reason="Wrong").approve(**RESTATE)
     ledger.verify()
     assert len(days) == len(levels_of(index)) + len(pd.bdate_range("2024-05-01", "2024-05-14"))
+
+
+@pytest.mark.parametrize(("outcome", "weights"), [("restate", [0.2, 0.8]), ("forward", [0.5, 0.5])])
+def test_published_holdings_follow_a_restated_rebalance_whose_own_day_kept_its_level(ledger, outcome, weights):
+    index = two_shares(ledger)
+    late = upload("date,instrument,weight\n2024-01-02,AAA,0.2\n2024-01-02,BBB,0.8")
+    before = ledger.position
+    index.propose("members", late, reason="Wrong list").approve(**{**RESTATE, "outcome": outcome})
+    assert index.levels()["revision"].iloc[0] == 1
+    assert list(index.holdings("2024-01-02")["weight"]) == pytest.approx(weights)
+    assert list(index.holdings("2024-01-02", as_of=before)["weight"]) == [0.5, 0.5]
