@@ -10,7 +10,7 @@ from indexledger import Ledger
 from scripts.benchmarks import markets, peers
 from scripts.benchmarks.measuring import best_of, peak_mb, read_hash_and_decode, report, timed, verify
 
-_A_YEAR = 250
+_DAYS_IN_A_FILE = 625
 
 
 def selection(folder: Path) -> None:
@@ -20,8 +20,8 @@ def selection(folder: Path) -> None:
     with Ledger.open(path, create=True) as ledger:
         index = ledger.create(template="equity-market-cap", settings=_largest(500, prices))
         index.record("shares", markets.long_form(shares, "shares"))
-        for first in range(0, len(prices), _A_YEAR):
-            index.record("prices", prices.iloc[first : first + _A_YEAR])
+        for first in range(0, len(prices), _DAYS_IN_A_FILE):
+            index.record("prices", prices.iloc[first : first + _DAYS_IN_A_FILE])
         index.close()
         levels = index.levels()["unrounded"]
     ours, floor = best_of(3, partial(verify, path), partial(read_hash_and_decode, path))
@@ -53,8 +53,8 @@ def feed(folder: Path) -> None:
     prices, path = markets.closes(10_000, 1_250), folder / "ledger.db"
     with Ledger.open(path, create=True) as ledger:
         markets.equal_weights(ledger, prices, "FIRST", list(prices.columns[:30]))
-        for first in range(0, len(prices), _A_YEAR):
-            ledger.record("prices", prices.iloc[first : first + _A_YEAR])
+        for first in range(0, len(prices), _DAYS_IN_A_FILE):
+            ledger.record("prices", prices.iloc[first : first + _DAYS_IN_A_FILE])
         ledger.record("shares", markets.long_form(markets.shares_outstanding(prices).iloc[:1], "shares"))
     dates = prices.iloc[:, :500]
     for what, create in (("500 listed members", _create_listed), ("every share as a candidate", _create_selecting)):
