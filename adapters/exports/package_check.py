@@ -12,6 +12,7 @@ from indexledger.adapters.exports.collector import seldom_collected
 from indexledger.adapters.exports.manifest import Head
 from indexledger.adapters.exports.package_reader import Package
 from indexledger.adapters.exports.signatures import Signature, judge
+from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.errors import LedgerError, NotFoundError
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.events import Body, Event
@@ -177,6 +178,8 @@ class _Contents:
                 self.problems.append(f"{path} is not what the events give.")
             elif contradiction := self._contradiction(tables, item, path):
                 self.problems.append(f"{path} is not what the events give: {contradiction}.")
+            elif self._manifest.software == SOFTWARE:
+                self.problems.append(f"{path} is not what the events give: this very release writes other bytes.")
             else:
                 self.remarks.append(
                     f"{path} is not, letter for letter, what this release would write. Nothing in it contradicts the "

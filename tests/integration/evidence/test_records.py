@@ -309,8 +309,12 @@ def test_a_calculated_table_fails_where_it_contradicts_the_calculation(files, tm
 @pytest.mark.parametrize(
     ("table", "old", "new"), [("holdings", b",5.0,", b",5.000,"), ("selections", b",true,", b",true,Reworded: ")]
 )
-def test_a_calculated_table_that_another_release_worded_differently_gets_a_remark(files, tmp_path, table, old, new):
+def test_a_calculated_table_that_another_release_worded_differently_gets_a_remark(
+    files, tmp_path, monkeypatch, table, old, new
+):
     other = repack(tmp_path / "other.zip", edited(files, f"records/{table}.csv", old, new), mend_manifest=True)
+    assert "this very release writes other bytes" in verify_package(other, check=False).findings()[0]
+    monkeypatch.setattr("indexledger.adapters.exports.package_check.SOFTWARE", "indexledger 99")
     assert any(f"{table}.csv is not, letter for letter" in remark for remark in verify_package(other).remarks)
 
 
