@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from indexledger.adapters.application.commands.deliveries import read_files
-from indexledger.adapters.application.commands.propose import Draft
+from indexledger.adapters.application.commands.governance.propose import Draft
+from indexledger.adapters.application.commands.inputs.deliveries import read_files
 from indexledger.adapters.files import PathLike, read_document
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source

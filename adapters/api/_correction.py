@@ -6,10 +6,10 @@ import pandas as pd
 
 from indexledger._conversions import frame
 from indexledger.adapters.application.application import App, declared
-from indexledger.adapters.application.commands import approve_or_reject
-from indexledger.adapters.application.commands.approve_or_reject import Decided
-from indexledger.adapters.application.queries.notices import notice_of
-from indexledger.adapters.application.queries.proposals import ProposalView, show_proposal
+from indexledger.adapters.application.commands.governance import approve_or_reject
+from indexledger.adapters.application.commands.governance.approve_or_reject import Decided
+from indexledger.adapters.application.queries.governance.notices import notice_of
+from indexledger.adapters.application.queries.governance.proposals import ProposalView, show_proposal
 from indexledger.domain.moments import AsOf
 
 

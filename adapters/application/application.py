@@ -17,7 +17,7 @@ from indexledger.adapters.application import understanding
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.store import commit_log, documents, schema
-from indexledger.adapters.store.database import open_database
+from indexledger.adapters.store.databases.database import open_database
 from indexledger.adapters.store.recorder import ChainMapper, ChainRecorder
 from indexledger.adapters.store.repository import Aggregates
 from indexledger.domain.errors import InvalidInputError, StorageError

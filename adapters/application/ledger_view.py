@@ -8,7 +8,7 @@ from itertools import chain
 from typing import cast
 
 from indexledger.adapters.store import commit_log, documents, lookups
-from indexledger.adapters.store.database import Database
+from indexledger.adapters.store.databases.database import Database
 from indexledger.adapters.store.recorder import ChainRecorder
 from indexledger.domain.errors import InvalidInputError, NotFoundError, StorageError
 from indexledger.domain.facts.kinds import KINDS, Price

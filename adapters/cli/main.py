@@ -6,7 +6,6 @@ import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 from keyword import iskeyword
 
 from cyclopts import App, CycloptsError, Group, Parameter
@@ -19,35 +18,39 @@ from indexledger.domain.errors import LedgerError
 DONE, REFUSED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 
 COMMANDS: dict[str, dict[str, tuple[str, ...]]] = {
-    "Set up": {"demo": ("demo",), "create": ("templates", "create"), "completion": ("completion",)},
+    "Set up": {"setup.demo": ("demo",), "setup.create": ("templates", "create"), "setup.completion": ("completion",)},
     "Every day": {
-        "import_facts": ("import", "withdraw"),
-        "close": ("close",),
-        "status": ("status",),
-        "client_files": ("files",),
-        "live": ("live",),
+        "daily.import_facts": ("import", "withdraw"),
+        "daily.close": ("close",),
+        "daily.status": ("status",),
+        "daily.client_files": ("files",),
+        "daily.live": ("live",),
     },
     "Read": {
-        "levels": ("levels", "publications", "reconcile", "diff"),
-        "inspect": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
-        "explain": ("explain",),
-        "selection": ("selection",),
-        "backtest": ("backtest",),
-        "performance": ("stats", "factsheet"),
-        "live": ("intraday",),
+        "read.levels": ("levels", "publications", "reconcile", "diff"),
+        "read.inspect": ("holdings", "analytics", "schedule", "inputs", "definition", "log", "event", "document"),
+        "read.explain": ("explain",),
+        "read.selection": ("selection",),
+        "read.backtest": ("backtest",),
+        "read.performance": ("stats", "factsheet"),
+        "daily.live": ("intraday",),
     },
     "Correct and govern": {
-        "corrections": ("correction",),
-        "notices": ("notice",),
-        "governance": ("amend", "terminate", "record", "records", "erase"),
+        "govern.corrections": ("correction",),
+        "govern.notices": ("notice",),
+        "govern.changes": ("amend", "terminate", "record", "records", "erase"),
     },
     "Audit": {
-        "verify": ("verify", "keygen", "seal"),
-        "archive": ("export", "restore"),
-        "workbook": ("workbook",),
-        "checker": ("checker",),
+        "audit.verify": ("verify", "keygen", "seal"),
+        "audit.archive": ("export", "restore"),
+        "audit.workbook": ("workbook",),
+        "audit.checker": ("checker",),
     },
-    "Operate": {"serve": ("serve", "user"), "archive": ("backup", "copy", "rebuild"), "clock": ("reset-clock",)},
+    "Operate": {
+        "operate.serve": ("serve", "user"),
+        "audit.archive": ("backup", "copy", "rebuild"),
+        "operate.clock": ("reset-clock",),
+    },
 }
 """By heading, then by module. A command is the module's function of that name."""
 
@@ -65,7 +68,6 @@ def build(wanted: str | None = None) -> App:
     groups = {heading: Group(heading, sort_key=number) for number, heading in enumerate([*COMMANDS, "Help"])}
     app["--help"].group = app["--version"].group = groups["Help"]
     listed = [(h, module, name) for h, modules in COMMANDS.items() for module in modules for name in modules[module]]
-    listed = [entry for entry in listed if find_spec(f"{__package__}.commands.{entry[1]}")]
     for order, (heading, module, name) in enumerate([entry for entry in listed if entry[2] == wanted] or listed):
         command = getattr(
             import_module(f"{__package__}.commands.{module}"), f"{name}_" if iskeyword(name) else name.replace("-", "_")

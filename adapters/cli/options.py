@@ -99,7 +99,9 @@ class FileFlags(ReadOptions):
     def read(self, files: Sequence[str], kind: str, *, withdrawal: bool = False) -> list["Reading"]:
         if not files:
             raise UsageError("Name at least one file, or - for standard input.")
-        return commands.deliveries.read_files(list(map(source, files)), kind, self.options, withdrawal=withdrawal)
+        return commands.inputs.deliveries.read_files(
+            list(map(source, files)), kind, self.options, withdrawal=withdrawal
+        )
 
 
 COMMON, READ, FILE_FLAGS = Common(), Read(), FileFlags()

@@ -10,17 +10,19 @@ from msgspec import Struct
 
 from indexledger.adapters.application.all_indices import Progress
 from indexledger.adapters.application.application import App
-from indexledger.adapters.application.commands import approve_or_reject, import_facts, propose, record_ticks, registers
+from indexledger.adapters.application.commands import record_ticks
 from indexledger.adapters.application.commands.close_index import CloseOptions, close_index
 from indexledger.adapters.application.commands.create_index import create_index
-from indexledger.adapters.application.commands.deliveries import read_files
-from indexledger.adapters.application.commands.propose_facts import propose_facts
+from indexledger.adapters.application.commands.governance import approve_or_reject, propose, registers
+from indexledger.adapters.application.commands.governance.propose_facts import propose_facts
+from indexledger.adapters.application.commands.inputs import import_facts
+from indexledger.adapters.application.commands.inputs.deliveries import read_files
 from indexledger.adapters.demo import markets
 from indexledger.adapters.demo.indices import demo_cast
 from indexledger.adapters.demo.markets import Feed
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.options import ReadOptions, Upload
-from indexledger.adapters.store.new_ledgers import copy_tables, new_ledger
+from indexledger.adapters.store.databases.new_ledgers import copy_tables, new_ledger
 from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.people import Actor
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from indexledger.adapters.exports import manifest as names
-from indexledger.adapters.exports.excerpts import Excerpt
-from indexledger.adapters.exports.manifest import Manifest
+from indexledger.adapters.exports.package import manifest as names
+from indexledger.adapters.exports.package.excerpts import Excerpt
+from indexledger.adapters.exports.package.manifest import Manifest
 from indexledger.adapters.rendering.charts import chart, dated
 from indexledger.adapters.rendering.html import environment
 from indexledger.domain.engine.calculate import method_of

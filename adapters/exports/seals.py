@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from indexledger.adapters.exports import signatures
 from indexledger.adapters.exports.formats import decoded, require_known_format
-from indexledger.adapters.exports.manifest import Head
+from indexledger.adapters.exports.package.manifest import Head
 from indexledger.adapters.exports.signatures import Signature
 from indexledger.adapters.exports.time_stamps import judge_stamp
 from indexledger.adapters.files import PathLike, read_document

@@ -11,7 +11,7 @@ from eventsourcing_sqlalchemy.recorders import SQLAlchemyApplicationRecorder
 from sqlalchemy import ColumnElement, Connection, Select, bindparam, func, select
 from sqlalchemy.orm import sessionmaker
 
-from indexledger.adapters.store.database import Database
+from indexledger.adapters.store.databases.database import Database
 from indexledger.adapters.store.schema import EVENTS_TABLE, Datastore, events
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.events import Body, Event, LevelsPublished, LevelsRestated, PricesRecorded

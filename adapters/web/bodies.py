@@ -10,11 +10,12 @@ from litestar.datastructures import UploadFile
 from msgspec import Struct
 from msgspec.structs import asdict
 
-from indexledger.adapters.application.commands import import_facts, propose, registers
-from indexledger.adapters.application.commands.deliveries import read_files
-from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict
-from indexledger.adapters.application.commands.propose import Draft, Proposed
-from indexledger.adapters.application.commands.propose_facts import propose_facts
+from indexledger.adapters.application.commands.governance import propose, registers
+from indexledger.adapters.application.commands.governance.propose import Draft, Proposed
+from indexledger.adapters.application.commands.governance.propose_facts import propose_facts
+from indexledger.adapters.application.commands.inputs import import_facts
+from indexledger.adapters.application.commands.inputs.deliveries import read_files
+from indexledger.adapters.application.commands.inputs.import_facts import Imported, ImportOptions, OnConflict
 from indexledger.adapters.files import LARGEST_DOCUMENT_BYTES
 from indexledger.adapters.readers.definition_overrides import parse_assignments, rewriting
 from indexledger.adapters.readers.options import ReadOptions, Upload

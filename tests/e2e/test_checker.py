@@ -9,7 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from indexledger import Ledger, checker, keygen
-from indexledger.adapters.exports.zip_writer import new_zip
+from indexledger.adapters.exports.package.zip_writer import new_zip
 from tests.conftest import unavailable
 from tests.support.ledgers import Clock, command_line, hedged_pair
 from tests.support.packages import FORMAT_1, edited, eventful, members, rechained, repack, unsigned, without_line

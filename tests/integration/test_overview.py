@@ -1,6 +1,6 @@
 """The quick view of every index, against the full one."""
 
-from indexledger.adapters.application.queries import overview, status
+from indexledger.adapters.application.queries.governance import overview, status
 from tests.support.ledgers import hedged_pair, price, raw_sql, two_shares, upload
 
 

@@ -11,7 +11,7 @@ from tests.support.ledgers import command_line
 
 context = multiprocessing.get_context("forkserver")
 context.set_forkserver_preload(
-    [__name__, "indexledger._ledger", "indexledger.adapters.cli.commands.corrections", "psycopg"]
+    [__name__, "indexledger._ledger", "indexledger.adapters.cli.commands.govern.corrections", "psycopg"]
 )
 
 

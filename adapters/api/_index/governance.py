@@ -10,14 +10,15 @@ import pandas as pd
 from indexledger._conversions import Day, draft, frame, optional_date, readings, replaced
 from indexledger._correction import Correction
 from indexledger._index.handle import Handle
-from indexledger.adapters.application.commands import propose as proposing
-from indexledger.adapters.application.commands import registers
-from indexledger.adapters.application.commands.propose import Proposed
-from indexledger.adapters.application.commands.propose_facts import propose_facts
-from indexledger.adapters.application.commands.registers import Filed
-from indexledger.adapters.application.queries import index_details, status
-from indexledger.adapters.application.queries.notices import rebalance_notice
-from indexledger.adapters.application.queries.status import IndexStatus
+from indexledger.adapters.application.commands.governance import propose as proposing
+from indexledger.adapters.application.commands.governance import registers
+from indexledger.adapters.application.commands.governance.propose import Proposed
+from indexledger.adapters.application.commands.governance.propose_facts import propose_facts
+from indexledger.adapters.application.commands.governance.registers import Filed
+from indexledger.adapters.application.queries import index_details
+from indexledger.adapters.application.queries.governance import status
+from indexledger.adapters.application.queries.governance.notices import rebalance_notice
+from indexledger.adapters.application.queries.governance.status import IndexStatus
 from indexledger.adapters.files import PathLike, read_document
 from indexledger.adapters.readers.definition_overrides import DefinitionSource, rewriting
 from indexledger.adapters.readers.options import ReadOptions

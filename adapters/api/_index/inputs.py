@@ -4,9 +4,9 @@ import pandas as pd
 
 from indexledger._conversions import Day, frame, optional_date, readings
 from indexledger._index.handle import Handle
-from indexledger.adapters.application.commands import import_facts
-from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict
-from indexledger.adapters.application.commands.withdraw_facts import Withdrawn, withdraw
+from indexledger.adapters.application.commands.inputs import import_facts
+from indexledger.adapters.application.commands.inputs.import_facts import Imported, ImportOptions, OnConflict
+from indexledger.adapters.application.commands.inputs.withdraw_facts import Withdrawn, withdraw
 from indexledger.adapters.application.queries import inputs as given
 from indexledger.adapters.application.queries.reconciling import reconcile_file
 from indexledger.adapters.readers.options import ReadOptions

@@ -16,7 +16,7 @@ from indexledger.adapters.application.commands.reset_clock import ClockWasReset,
 from indexledger.adapters.application.evidence import backup_restore
 from indexledger.adapters.application.queries.follow import LoggedEvent, follow
 from indexledger.adapters.files import PathLike
-from indexledger.adapters.store.database import IN_MEMORY
+from indexledger.adapters.store.databases.database import IN_MEMORY
 
 
 class Ledger(Inputs, Levels, Governance, Evidence, Server, Backtests, ClientFiles):

@@ -9,13 +9,13 @@ from indexledger._conversions import Day, draft, frame, readings, replaced
 from indexledger._correction import Correction
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
-from indexledger.adapters.application.commands import propose, registers
-from indexledger.adapters.application.commands.cascade import find_proposal
-from indexledger.adapters.application.commands.propose import Proposed
-from indexledger.adapters.application.commands.propose_facts import propose_facts
-from indexledger.adapters.application.commands.registers import Erased
-from indexledger.adapters.application.queries import proposals
-from indexledger.adapters.application.queries.status import Check, check, status, status_table
+from indexledger.adapters.application.commands.governance import propose, registers
+from indexledger.adapters.application.commands.governance.cascade import find_proposal
+from indexledger.adapters.application.commands.governance.propose import Proposed
+from indexledger.adapters.application.commands.governance.propose_facts import propose_facts
+from indexledger.adapters.application.commands.governance.registers import Erased
+from indexledger.adapters.application.queries.governance import proposals
+from indexledger.adapters.application.queries.governance.status import Check, check, status, status_table
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers.definition_overrides import rewriting

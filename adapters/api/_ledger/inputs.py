@@ -8,10 +8,10 @@ from indexledger._index import Index
 from indexledger._index.inputs import Feed
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.application import declared
-from indexledger.adapters.application.commands import import_facts
 from indexledger.adapters.application.commands.create_index import checked_requests, create_indices
-from indexledger.adapters.application.commands.import_facts import Imported, ImportOptions, OnConflict
-from indexledger.adapters.application.commands.withdraw_facts import Withdrawn, withdraw
+from indexledger.adapters.application.commands.inputs import import_facts
+from indexledger.adapters.application.commands.inputs.import_facts import Imported, ImportOptions, OnConflict
+from indexledger.adapters.application.commands.inputs.withdraw_facts import Withdrawn, withdraw
 from indexledger.adapters.readers.definition_overrides import DefinitionSource
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source

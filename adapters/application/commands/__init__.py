@@ -6,18 +6,15 @@ from indexledger.adapters.lazy import modules_on_first_use
 
 if TYPE_CHECKING:
     from indexledger.adapters.application.commands import (  # noqa: F401
-        approve_or_reject,
         close_index,
         copy_underlying,
         create_index,
-        deliveries,
-        import_facts,
-        propose,
-        propose_facts,
+        footing,
+        governance,
+        inputs,
         rebuild_checkpoints,
         record_ticks,
-        registers,
-        withdraw_facts,
+        reset_clock,
     )
 else:
     __getattr__ = modules_on_first_use(__name__)

@@ -11,7 +11,7 @@ from indexledger.adapters.application.application import App
 from indexledger.adapters.application.calendars import update_calendars
 from indexledger.adapters.application.checkpoints import Resumed, resume, save_rungs
 from indexledger.adapters.application.commands.copy_underlying import Copies
-from indexledger.adapters.application.commands.propose import Draft, propose_acceptance
+from indexledger.adapters.application.commands.governance.propose import Draft, propose_acceptance
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.engine.calculate import Calculation

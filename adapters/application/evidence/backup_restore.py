@@ -9,12 +9,12 @@ from sqlalchemy import Connection
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.evidence.seal import require_no_root
 from indexledger.adapters.exports import signatures
-from indexledger.adapters.exports.package_check import check_package
-from indexledger.adapters.exports.package_reader import open_package
+from indexledger.adapters.exports.package.check import check_package
+from indexledger.adapters.exports.package.reader import open_package
 from indexledger.adapters.exports.seals import read_seal, seal_problems
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.store import commit_log, documents, schema
-from indexledger.adapters.store.new_ledgers import copy_tables, new_ledger
+from indexledger.adapters.store.databases.new_ledgers import copy_tables, new_ledger
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.hash_chain import Link

@@ -10,8 +10,8 @@ from indexledger.adapters.application.application import App
 from indexledger.adapters.application.evidence.verify import erased_since, verify_stream
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.exports import report
-from indexledger.adapters.exports.manifest import PACKAGE_FORMAT, REPORT, Head, Manifest
-from indexledger.adapters.exports.package_writer import PackageWriter, new_package
+from indexledger.adapters.exports.package.manifest import PACKAGE_FORMAT, REPORT, Head, Manifest
+from indexledger.adapters.exports.package.writer import PackageWriter, new_package
 from indexledger.adapters.exports.signatures import private_key
 from indexledger.adapters.files import PathLike, new_file
 from indexledger.adapters.store import documents

@@ -9,7 +9,7 @@ from msgspec import Struct
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.exports import signatures
-from indexledger.adapters.exports.manifest import Head
+from indexledger.adapters.exports.package.manifest import Head
 from indexledger.adapters.exports.seals import SEAL_FORMAT, Seal, SealFile, read_seal, seal_problems
 from indexledger.adapters.exports.time_stamps import request_stamp
 from indexledger.adapters.files import PathLike, new_file

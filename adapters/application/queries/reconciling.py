@@ -4,7 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from typing import cast
 
-from indexledger.adapters.application.commands.index_histories import read_history
+from indexledger.adapters.application.commands.inputs.index_histories import read_history
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries import index_details, levels
 from indexledger.adapters.application.queries.levels import Reconciliation

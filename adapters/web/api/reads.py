@@ -8,13 +8,15 @@ from litestar.params import FromQuery
 from msgspec.structs import asdict
 
 from indexledger.adapters.application import all_indices, users
-from indexledger.adapters.application.commands import record_ticks, registers
+from indexledger.adapters.application.commands import record_ticks
+from indexledger.adapters.application.commands.governance import registers
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries import index_details, performance, proposals, status
+from indexledger.adapters.application.queries import index_details, performance
 from indexledger.adapters.application.queries import inputs as recorded
 from indexledger.adapters.application.queries import levels as published
-from indexledger.adapters.application.queries.notices import notice_of, rebalance_notice
-from indexledger.adapters.application.queries.overview import overview as lines_of
+from indexledger.adapters.application.queries.governance import proposals, status
+from indexledger.adapters.application.queries.governance.notices import notice_of, rebalance_notice
+from indexledger.adapters.application.queries.governance.overview import overview as lines_of
 from indexledger.adapters.application.queries.selection import selection as candidates
 from indexledger.adapters.rendering.cells import plain
 from indexledger.adapters.web.access import Call, ledger_of

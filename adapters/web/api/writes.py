@@ -8,9 +8,11 @@ from msgspec import Struct
 from msgspec.structs import asdict
 
 from indexledger.adapters.application import all_indices
-from indexledger.adapters.application.commands import approve_or_reject, close_index, registers, withdraw_facts
-from indexledger.adapters.application.commands.propose import Proposed
-from indexledger.adapters.application.queries import proposals
+from indexledger.adapters.application.commands import close_index
+from indexledger.adapters.application.commands.governance import approve_or_reject, registers
+from indexledger.adapters.application.commands.governance.propose import Proposed
+from indexledger.adapters.application.commands.inputs import withdraw_facts
+from indexledger.adapters.application.queries.governance import proposals
 from indexledger.adapters.rendering.cells import plain
 from indexledger.adapters.web import bodies
 from indexledger.adapters.web.access import Call, ledger_of

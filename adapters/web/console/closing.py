@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.all_indices import ClosedAll
 from indexledger.adapters.application.commands.close_index import Closed, CloseOptions
-from indexledger.adapters.application.queries.status import gaps
+from indexledger.adapters.application.queries.governance.status import gaps
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.parameters import Flag, Text, day
 from indexledger.adapters.web.views.forms import form_as

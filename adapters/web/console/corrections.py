@@ -5,10 +5,10 @@ import datetime as dt
 from litestar import get, post
 from litestar.response import Redirect
 
-from indexledger.adapters.application.commands import approve_or_reject
-from indexledger.adapters.application.commands.propose import Proposed
-from indexledger.adapters.application.queries import proposals as proposal_views
-from indexledger.adapters.application.queries.notices import notice_of, rebalance_notice
+from indexledger.adapters.application.commands.governance import approve_or_reject
+from indexledger.adapters.application.commands.governance.propose import Proposed
+from indexledger.adapters.application.queries.governance import proposals as proposal_views
+from indexledger.adapters.application.queries.governance.notices import notice_of, rebalance_notice
 from indexledger.adapters.rendering.charts import Chart, chart, dated
 from indexledger.adapters.rendering.notices import Notice
 from indexledger.adapters.web import downloads

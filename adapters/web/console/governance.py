@@ -5,7 +5,7 @@ from typing import get_args
 from litestar import get, post
 from litestar.response import Redirect
 
-from indexledger.adapters.application.commands import registers as filing
+from indexledger.adapters.application.commands.governance import registers as filing
 from indexledger.adapters.application.queries import index_details
 from indexledger.adapters.application.queries import inputs as recorded
 from indexledger.adapters.readers.definition_overrides import definition_toml

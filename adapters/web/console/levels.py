@@ -9,9 +9,10 @@ from litestar.response import Redirect
 
 from indexledger.adapters.application.commands import record_ticks
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries import index_details, performance, status
+from indexledger.adapters.application.queries import index_details, performance
 from indexledger.adapters.application.queries import inputs as recorded
 from indexledger.adapters.application.queries import levels as published
+from indexledger.adapters.application.queries.governance import status
 from indexledger.adapters.rendering.charts import Chart, chart
 from indexledger.adapters.rendering.level_chart import RANGES, level_chart
 from indexledger.adapters.web.access import Call

@@ -6,9 +6,9 @@ from litestar import get
 from litestar.params import FromQuery
 from msgspec.structs import astuple
 
-from indexledger.adapters.application.queries import status
-from indexledger.adapters.application.queries.overview import STATES, Line
-from indexledger.adapters.application.queries.overview import overview as lines_of
+from indexledger.adapters.application.queries.governance import status
+from indexledger.adapters.application.queries.governance.overview import STATES, Line
+from indexledger.adapters.application.queries.governance.overview import overview as lines_of
 from indexledger.adapters.web.access import Call
 from indexledger.adapters.web.parameters import Count, Text
 from indexledger.adapters.web.views.page import Html, Page

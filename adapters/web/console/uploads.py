@@ -14,8 +14,8 @@ from litestar.response import Redirect
 from msgspec import Struct
 from msgspec.structs import replace
 
-from indexledger.adapters.application.commands import withdraw_facts
-from indexledger.adapters.application.commands.import_facts import FileReport, Imported
+from indexledger.adapters.application.commands.inputs import withdraw_facts
+from indexledger.adapters.application.commands.inputs.import_facts import FileReport, Imported
 from indexledger.adapters.readers.options import ReadOptions, Upload
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.bodies import Importing, ReadFlags, targets, uploads

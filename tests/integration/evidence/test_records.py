@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from indexledger import CheckFailedError, InvalidInputError, Ledger, NotFoundError, RefusedError, keygen, verify_package
-from indexledger.adapters.exports.manifest import Line
+from indexledger.adapters.exports.package.manifest import Line
 from indexledger.domain.facts.kinds import KINDS
 from indexledger.domain.index.hash_chain import TOPICS, Link
 from indexledger.projections.article8.format2.dossier import Dossier
@@ -314,7 +314,7 @@ def test_a_calculated_table_that_another_release_worded_differently_gets_a_remar
 ):
     other = repack(tmp_path / "other.zip", edited(files, f"records/{table}.csv", old, new), mend_manifest=True)
     assert "this very release writes other bytes" in verify_package(other, check=False).findings()[0]
-    monkeypatch.setattr("indexledger.adapters.exports.package_check.SOFTWARE", "indexledger 99")
+    monkeypatch.setattr("indexledger.adapters.exports.package.check.SOFTWARE", "indexledger 99")
     assert any(f"{table}.csv is not, letter for letter" in remark for remark in verify_package(other).remarks)
 
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from indexledger import Ledger
-from indexledger.adapters.store.read_only import ReadOnlyConnection
+from indexledger.adapters.store.databases.read_only import ReadOnlyConnection
 from tests.support.ledgers import command_line, price, two_shares
 from tests.support.processes import start
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from indexledger.adapters.application.commands.deliveries import receive
 from indexledger.adapters.application.commands.feed.drawing import compare_with_feed, draw_for_dependants
 from indexledger.adapters.application.commands.feed.intake import Intake
 from indexledger.adapters.application.commands.feed.rows import FeedRows
 from indexledger.adapters.application.commands.feed.sharing import Sharing
-from indexledger.adapters.application.commands.propose import Part, fact_change, open_proposal, twin_of
+from indexledger.adapters.application.commands.governance.propose import Part, fact_change, open_proposal, twin_of
+from indexledger.adapters.application.commands.inputs.deliveries import receive
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.facts.kinds import Fact
 from indexledger.domain.index.aggregate.recording import Recording

@@ -1,0 +1,1 @@
+"""Commands that make a ledger or an index."""

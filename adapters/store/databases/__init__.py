@@ -1,0 +1,1 @@
+"""SQLite and PostgreSQL: connections, the write lock and the clock."""
