@@ -5,8 +5,6 @@ from functools import lru_cache, partial
 from typing import Self
 from uuid import UUID, uuid4
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.close_index import Closed, CloseOptions, close_index
 from indexledger.adapters.application.evidence.verify import (
@@ -20,6 +18,7 @@ from indexledger.adapters.application.workers import HERE, Failure, Workers, run
 from indexledger.domain.errors import CheckFailedError
 from indexledger.domain.moments import AsOf
 from indexledger.domain.people import Actor
+from indexledger.domain.results import Result
 from indexledger.projections.verification.levels import Streams
 from indexledger.projections.verification.verdicts import Verdict, Verification
 
@@ -27,7 +26,7 @@ Progress = Callable[[int, int], None]
 """Told how many tasks are done, and how many there are."""
 
 
-class ClosedAll(Struct, frozen=True):
+class ClosedAll(Result, frozen=True):
     closed: list[Closed]
     failed: list[Failure]
     position: int

@@ -15,6 +15,7 @@ from msgspec import Struct
 from indexledger.adapters.application.application import App
 from indexledger.adapters.extras import require_extra
 from indexledger.domain.errors import InvalidInputError, LedgerError, StorageError
+from indexledger.domain.results import Result
 
 T = TypeVar("T")
 
@@ -32,7 +33,7 @@ class Workers(Struct, frozen=True):
 HERE = Workers()
 
 
-class Failure(Struct, frozen=True):
+class Failure(Result, frozen=True):
     index: str
     message: str
     problems: list[str]

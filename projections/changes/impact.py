@@ -4,21 +4,20 @@ import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
 
-from msgspec import Struct
-
 from indexledger.domain.engine.calculate import Calculation, Checkpoint, calculate
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.index.aggregate import Index, Level
 from indexledger.domain.index.correction_policy import basis_points, largest_bp, shown_bp
 from indexledger.domain.index.events import DayImpact, Outcome
 from indexledger.domain.market.facts_in_force import Market
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.history.publications import Publications
 
 IMPACT_COLUMNS = ("index", "date", "old_level", "new_level", "own_bp", "total_bp")
 
 
-class Impact(Struct, frozen=True):
+class Impact(Result, frozen=True):
     """One index's part of a change. `through` names the underlying whose restatement would reach it."""
 
     index: str

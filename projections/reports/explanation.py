@@ -6,8 +6,6 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Protocol
 
-from msgspec import Struct
-
 from indexledger.domain.engine.method_contract import Used
 from indexledger.domain.engine.notes import Note
 from indexledger.domain.errors import StorageError
@@ -16,6 +14,7 @@ from indexledger.domain.index import events as e
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.fact_tables import Entry
 from indexledger.domain.moments import timestamp
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.history.replayed_day import ReplayedDay
 from indexledger.projections.reports.wording import fact_label, fact_value
@@ -25,7 +24,7 @@ INPUT_COLUMNS = (
 )  # fmt: skip
 
 
-class Explanation(Struct, frozen=True, dict=True):
+class Explanation(Result, frozen=True, dict=True):
     """`level` is None on a day that was skipped or removed; `notes` then says why."""
 
     index: str

@@ -3,14 +3,13 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import Self
 
-from msgspec import Struct
-
 from indexledger.domain.errors import CheckFailedError, UnsupportedError
 from indexledger.domain.index.events import Body, DeliveryReceived, Document, DocumentErased, Event, documents_of
 from indexledger.domain.index.events.access import ACCESS_STREAM
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.index.intraday_session import is_side_stream
+from indexledger.domain.results import Result
 from indexledger.projections.history.intraday import verify_intraday
 from indexledger.projections.verification.chain import check_chain, check_commits, name_of
 from indexledger.projections.verification.feed import feed_problems
@@ -23,7 +22,7 @@ IntactDocuments = Callable[[Collection[str]], Callable[[], Collection[str]]]
 """Starts checking the documents with these hashes. Calling the result gives those that are intact."""
 
 
-class Verdict(Struct, frozen=True):
+class Verdict(Result, frozen=True):
     """`status` is "ok", "failed", or "cannot verify" where a newer release is needed."""
 
     stream: str
@@ -34,7 +33,7 @@ class Verdict(Struct, frozen=True):
     head: str
 
 
-class Verification(Struct, frozen=True):
+class Verification(Result, frozen=True):
     """`problems` are those of a seal or a package, beyond its streams'. `remarks` say what was and was not checked."""
 
     ok: bool

@@ -21,6 +21,7 @@ _READS = (
     "levels BASE", "holdings BASE 2024-01-03", "schedule BOND", "analytics BOND {day}", "explain BASE 2024-01-03",
     "publications", "status", "verify BASE", "log BASE", "records BASE", "intraday BASE", "correction list",
     "correction show BASE-C1", "diff BASE --between 1 99999", "user list", "templates", "inputs BOND prices",
+    "selection EQUITY_SELECTION2 {start}", "stats BASE", "backtest --inputs-from BASE", "user log",
     *(f"inputs BASE {kind}" for kind in KINDS),
 )  # fmt: skip
 
@@ -28,7 +29,7 @@ _READS = (
 def surface():
     with (
         tempfile.TemporaryDirectory() as folder,
-        indexledger.Ledger.open(path := unpacked(FOLDERS[0], Path(folder))) as ledger,
+        indexledger.Ledger.open(path := unpacked(FOLDERS[-1], Path(folder))) as ledger,
     ):
         return {*_python(), *_commands(build(), ""), *_columns(ledger, path), *_routes(ledger), *_templates()}
 
@@ -77,8 +78,10 @@ def _commands(app, before):
 
 
 def _columns(ledger, path):
+    first, last = ledger.index("EQUITY_SELECTION2").levels().index[0], ledger.index("BOND").levels().index[-1]
+    days = {"start": f"{first:%F}", "day": f"{last:%F}"}
     for read in _READS:
-        words = read.replace("99999", str(ledger.position)).format(day=f"{ledger.index('BOND').levels().index[-1]:%F}")
+        words = read.replace("99999", str(ledger.position)).format(**days)
         header = command_line(*words.split(), "--format", "csv", "--ledger", path).out.splitlines()[0]
         yield from (f"csv {read}: {column} at {place}" for place, column in enumerate(header.split(",")))
         yield from (

@@ -33,7 +33,7 @@ def require_same_answers(folder, location, indices):
 def test_a_ledger_verifies_answers_and_goes_on(folder, tmp_path):
     with Ledger.open(path := unpacked(folder, tmp_path)) as ledger:
         require_same_answers(folder, path, ledger.indices())
-        assert list(ledger.users()["name"]) == ["auditor"]
+        assert list(ledger.users()["name"]) == ["auditor", *(["desk"] if folder.name != "1" else [])]
         ledger.correction("HEDGE-C1").approve(by="approver")
         ledger.index("BASE").record("prices", upload("date,AAA,BBB\n2024-01-09,201,52"))
         assert ledger.index("BASE").close("2024-01-09").levels.rows[0][1] == 5 * 201 + 10 * 52

@@ -5,8 +5,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.calendars import update_calendars
 from indexledger.adapters.application.checkpoints import Resumed, resume, save_rungs
@@ -21,6 +19,7 @@ from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.close_rules import ClosePlan, plan_close, stopped_at
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.people import Actor, checked_text
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 
 
@@ -34,7 +33,7 @@ class CloseOptions:
     """If given, `accept` covers only these findings, each with its index. Any other still stops the close."""
 
 
-class Closed(Struct, frozen=True):
+class Closed(Result, frozen=True):
     index: str
     levels: Table
     notes: list[Note]

@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from msgspec import Struct
 from msgspec.structs import replace
 
 from indexledger.adapters.application.application import App
@@ -32,9 +31,10 @@ from indexledger.domain.index.definition_validation import parse_definition
 from indexledger.domain.index.events import IndexCreated
 from indexledger.domain.market.calendar_coverage import require_open_start
 from indexledger.domain.people import Actor
+from indexledger.domain.results import Result
 
 
-class Created(Struct, frozen=True):
+class Created(Result, frozen=True):
     id: str
     name: str
     inputs: list[str]

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-from msgspec import Struct
-
 from indexledger.adapters.application.all_indices import Progress
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.checkpoints.saving import worth_keeping
@@ -13,11 +11,12 @@ from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.index.events.publications import checkpoints_of
 from indexledger.domain.people import Actor
+from indexledger.domain.results import Result
 from indexledger.projections.history.replay import Replay
 from indexledger.projections.history.rungs import Place, Rung, is_vouched_for, rung_days
 
 
-class Rebuilt(Struct, frozen=True):
+class Rebuilt(Result, frozen=True):
     indices: int
     """Those that have published anything to resume from."""
     position: int

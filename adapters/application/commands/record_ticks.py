@@ -4,8 +4,6 @@ import datetime as dt
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Sequence
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.checkpoints import resume
 from indexledger.adapters.application.commands.copy_underlying import Copies
@@ -19,6 +17,7 @@ from indexledger.domain.index.events import DisregardedTick, Indication, Intrada
 from indexledger.domain.index.intraday_session import IntradayLog, Session, pricer_for, require_intraday, side_stream
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.people import Actor
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.history.intraday import batches_of, indications_table
 
@@ -29,7 +28,7 @@ _KEPT_CHARACTERS = 200
 _END_OF_TIME = dt.datetime.max.replace(tzinfo=dt.UTC)
 
 
-class Streamed(Struct, frozen=True):
+class Streamed(Result, frozen=True):
     index: str
     date: dt.date
     levels: Table

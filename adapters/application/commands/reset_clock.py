@@ -1,16 +1,15 @@
 """The way on after a write by a clock that ran ahead."""
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import CLOCK_TOLERANCE, App, time_of
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.store import commit_log
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.moments import timestamp
 from indexledger.domain.people import Actor, checked_text
+from indexledger.domain.results import Result
 
 
-class ClockWasReset(Struct, frozen=True):
+class ClockWasReset(Result, frozen=True):
     first_position: int
     last_position: int
     position: int

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
-from msgspec import Struct
 from sqlalchemy import Connection
 
 from indexledger.adapters.application.application import App
@@ -18,11 +17,12 @@ from indexledger.adapters.store.databases.new_ledgers import copy_tables, new_le
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.hash_chain import Link
+from indexledger.domain.results import Result
 from indexledger.projections.verification.chain import commits_of
 from indexledger.projections.verification.verdicts import Verification, kept_documents
 
 
-class Copied(Struct, frozen=True):
+class Copied(Result, frozen=True):
     ledger: str
     streams: int
     position: int

@@ -3,8 +3,6 @@
 import datetime as dt
 from collections.abc import Sequence
 
-from msgspec import Struct
-
 from indexledger.adapters.application.all_indices import Progress
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.evidence.verify import erased_since, verify_stream
@@ -25,6 +23,7 @@ from indexledger.domain.index.hash_chain import Link
 from indexledger.domain.index.intraday_session import side_stream
 from indexledger.domain.moments import AsOf
 from indexledger.domain.people import checked_name
+from indexledger.domain.results import Result
 from indexledger.domain.suggestions import suggestion
 from indexledger.domain.tables import Table
 from indexledger.projections.article8 import extract
@@ -36,7 +35,7 @@ Ids = str | Sequence[str] | None
 """An id, several, or a family's name. None is the whole ledger."""
 
 
-class Exported(Struct, frozen=True):
+class Exported(Result, frozen=True):
     index: str
     """The ids that were asked for, with commas between."""
     file: str

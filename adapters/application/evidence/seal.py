@@ -4,7 +4,6 @@ import datetime as dt
 from collections.abc import Sequence
 
 import msgspec
-from msgspec import Struct
 
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.ledger_view import Snapshot
@@ -16,11 +15,12 @@ from indexledger.adapters.files import PathLike, new_file
 from indexledger.adapters.store import commit_log, documents
 from indexledger.domain.errors import InvalidInputError, RefusedError
 from indexledger.domain.index.intraday_session import index_of
+from indexledger.domain.results import Result
 from indexledger.projections.reports.wording import counted
 from indexledger.projections.verification.verdicts import Verification
 
 
-class Sealed(Struct, frozen=True):
+class Sealed(Result, frozen=True):
     file: str
     streams: int
     position: int

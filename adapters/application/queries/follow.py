@@ -6,15 +6,14 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.index.hash_chain import TOPICS
+from indexledger.domain.results import Result
 from indexledger.domain.suggestions import suggestion
 
 
-class LoggedEvent(Struct, frozen=True):
+class LoggedEvent(Result, frozen=True):
     """`id` rises through the whole ledger. `data` is the stored JSON of docs/format.md, with fractions as decimals."""
 
     id: int

@@ -2,8 +2,6 @@
 
 import datetime as dt
 
-from msgspec import Struct
-
 from indexledger.adapters.application.checkpoints.linked_events import events_of_facts
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.resumed import after_the_close, replayed_day
@@ -13,6 +11,7 @@ from indexledger.domain.facts.kinds import Members
 from indexledger.domain.index.definition import DefinitionVersion
 from indexledger.domain.index.events import PricesRecorded, proposal_behind
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.reports import explanation
@@ -24,7 +23,7 @@ from indexledger.projections.reports.tables import holdings_table
 _SCHEDULE_AHEAD = dt.timedelta(days=366)
 
 
-class Difference(Struct, frozen=True):
+class Difference(Result, frozen=True):
     """`events` leaves out the prices of ordinary deliveries: each delivery stands for them."""
 
     between: tuple[int, int]

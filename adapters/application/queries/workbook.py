@@ -2,15 +2,14 @@
 
 import datetime as dt
 
-from msgspec import Struct
-
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.files import PathLike, new_file
 from indexledger.adapters.workbook.xlsx import xlsx
+from indexledger.domain.results import Result
 from indexledger.projections.workbook.contents import Contents
 
 
-class WorkbookWritten(Struct, frozen=True):
+class WorkbookWritten(Result, frozen=True):
     index: str
     first: dt.date
     last: dt.date

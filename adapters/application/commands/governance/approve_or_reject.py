@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.governance import cascade
 from indexledger.adapters.application.commands.governance.cascade import find_proposal, holders_of
@@ -11,12 +9,13 @@ from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.errors import InvalidInputError, RefusedError
 from indexledger.domain.index.events import Outcome
 from indexledger.domain.people import Actor, checked_text, same_person
+from indexledger.domain.results import Result
 
 Outcomes = Mapping[str | None, str]
 """The outcome that the approver chooses for an index or a family. The key None stands for every index not named."""
 
 
-class Decided(Struct, frozen=True):
+class Decided(Result, frozen=True):
     id: str
     status: str
     repeated: bool

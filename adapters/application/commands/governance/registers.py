@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import get_args
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.governance.propose import Files, Ids, Part, open_proposal, twin_of
 from indexledger.adapters.application.ledger_view import Snapshot
@@ -17,6 +15,7 @@ from indexledger.domain.index import hash_chain
 from indexledger.domain.index.aggregate import registers
 from indexledger.domain.moments import timestamp
 from indexledger.domain.people import Actor, checked_text
+from indexledger.domain.results import Result
 from indexledger.domain.suggestions import suggestion
 from indexledger.domain.tables import Table
 
@@ -37,12 +36,12 @@ class Entry:
     """The people whom a complaint is about."""
 
 
-class Filed(Struct, frozen=True):
+class Filed(Result, frozen=True):
     id: str
     position: int
 
 
-class Erased(Struct, frozen=True):
+class Erased(Result, frozen=True):
     indices: list[str]
     position: int
     proposal: str | None = None

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Literal
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.feed import intake
 from indexledger.adapters.application.commands.feed.intake import Intake
@@ -31,6 +29,7 @@ from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.aggregate.recording import Recording
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.people import Actor
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.changes import incoming_facts
 from indexledger.projections.changes.incoming_facts import Sorting
@@ -52,7 +51,7 @@ class ImportOptions:
     dry_run: bool = False
 
 
-class FileReport(Struct, frozen=True):
+class FileReport(Result, frozen=True):
     """What one index, or the feed, made of one file."""
 
     index: str
@@ -69,7 +68,7 @@ class FileReport(Struct, frozen=True):
     """Rows of the feed that the index does not take, because it was given another value by name."""
 
 
-class Imported(Struct, frozen=True):
+class Imported(Result, frozen=True):
     kind: str
     files: list[FileReport]
     proposal: str | None

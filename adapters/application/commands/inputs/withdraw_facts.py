@@ -3,8 +3,6 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from msgspec import Struct
-
 from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.feed.corrections import plan_correction
 from indexledger.adapters.application.commands.feed.drawing import draw_for_dependants, draw_on_feed
@@ -17,13 +15,14 @@ from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.people import Actor, checked_text
+from indexledger.domain.results import Result
 from indexledger.projections.changes import incoming_facts
 from indexledger.projections.changes.withdrawals import keys_to_withdraw
 from indexledger.projections.history.affected_days import first_day_reached
 from indexledger.projections.reports.wording import fact_label, some
 
 
-class Withdrawn(Struct, frozen=True):
+class Withdrawn(Result, frozen=True):
     index: str
     """As it was named, or the feed."""
     withdrawn: int

@@ -12,9 +12,10 @@ from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.client_files.file_set import FileSet, Manifest, client_files
 from indexledger.adapters.files import PathLike, new_file, sync_folder
 from indexledger.domain.errors import CheckFailedError, LedgerError, RefusedError, StorageError
+from indexledger.domain.results import Result
 
 
-class FilesWritten(Struct, frozen=True):
+class FilesWritten(Result, frozen=True):
     folder: str
     written: list[Manifest]
     skipped: dict[str, str]
@@ -99,4 +100,6 @@ def _require_not_newer(manifest: Path, position: int) -> None:
     except msgspec.DecodeError:
         return
     if theirs > position:
-        raise RefusedError(f"{manifest} is of position {theirs}, which is later than {position}. Choose another folder.")
+        raise RefusedError(
+            f"{manifest} is of position {theirs}, which is later than {position}. Choose another folder."
+        )

@@ -9,7 +9,7 @@ from indexledger.adapters.application.queries.governance.proposals import Propos
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.rendering.notices import Notice, Section
 from indexledger.domain.errors import NotFoundError, RefusedError
-from indexledger.domain.facts.kinds import Cell, Instrument
+from indexledger.domain.facts.kinds import Cell, History, Instrument
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.correction_policy import shown_bp
 from indexledger.domain.index.definition import Definition
@@ -116,7 +116,10 @@ def _lines(view: ProposalView, impact: Impact, indices: dict[str, Index]) -> Ite
     if impact.through in indices:
         yield f"This index is built on {_named(indices[impact.through].definition)}."
     if not impact.days:
-        yield "No published level is affected."
+        inherited = any(row[:2] == (impact.index, History.kind) for row in view.changes.rows)
+        yield (
+            "These inherited levels change, and no calculated one." if inherited else "No published level is affected."
+        )
         return
     until = f" to {impact.days[-1].date}" if len(impact.days) > 1 else ""
     yield f"Period: {impact.days[0].date}{until}, {counted(len(impact.days), 'day')}."

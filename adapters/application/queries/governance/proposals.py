@@ -4,8 +4,6 @@ import datetime as dt
 from collections.abc import Collection
 from typing import cast
 
-from msgspec import Struct
-
 from indexledger.adapters.application.commands.governance.cascade import (
     find_proposal,
     holders_of,
@@ -22,6 +20,7 @@ from indexledger.domain.index.events import Event
 from indexledger.domain.index.proposal_rules import lead_of
 from indexledger.domain.moments import timestamp
 from indexledger.domain.people import Actor
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.changes.impact import IMPACT_COLUMNS, Impact
 from indexledger.projections.changes.old_and_new import changes_table
@@ -29,7 +28,7 @@ from indexledger.projections.changes.old_and_new import changes_table
 _LIST_COLUMNS = ("id", "type", "status", "indices", "reason", "proposed_by", "proposed_at", "decided_by", "outcome")
 
 
-class ProposalView(Struct, frozen=True):
+class ProposalView(Result, frozen=True):
     id: str
     type: e.ProposalType
     status: str

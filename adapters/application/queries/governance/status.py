@@ -17,6 +17,7 @@ from indexledger.domain.errors import LedgerError, StoppedError
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
+from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.reports import outlook
 from indexledger.projections.reports.due import duties, late_days
@@ -26,7 +27,7 @@ from indexledger.projections.reports.wording import counted, some
 _RECENT = dt.timedelta(days=45)
 
 
-class IndexStatus(Struct, frozen=True):
+class IndexStatus(Result, frozen=True):
     index: str
     name: str
     currency: str
@@ -51,7 +52,7 @@ class IndexStatus(Struct, frozen=True):
     """A newer version of the method, and values that differ from the feed's."""
 
 
-class Late(Struct, frozen=True):
+class Late(Result, frozen=True):
     index: str
     since: dt.date
     days: int
@@ -63,7 +64,7 @@ class Overdue(Struct, frozen=True):
     what: str
 
 
-class Check(Struct, frozen=True):
+class Check(Result, frozen=True):
     """What a scheduler asks: whether every index has published what is due, and nothing is overdue."""
 
     ok: bool

@@ -220,10 +220,14 @@ def _page(view: "ProposalView", *, whole: bool) -> Iterator[str]:
         yield from (f"Warning: {text}" for text in dict.fromkeys(t for impact in view.impacts for t in impact.warnings))
         yield f"`indexledger correction show {view.id} --format csv` lists each day."
         return
+    inherited = any(row[1] == "history" for row in view.changes.rows)
     for impact in view.impacts:
         through = f", through {impact.through}" if impact.through else ""
         if not impact.days:
-            yield from ("", f"{impact.index}{through}: no published level is affected.")
+            yield from (
+                "",
+                f"{impact.index}{through}: no {'calculated' if inherited else 'published'} level is affected.",
+            )
             continue
         yield from ("", f"{impact.index}{through}: {counted(len(impact.days), 'day')} affected.")
         yield from _rows(impact.table(), view.id, whole)
