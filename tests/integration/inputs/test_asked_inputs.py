@@ -217,6 +217,12 @@ CASES = {
             + "".join(f"{year}-12-25,OWN-DESK,closed\n" for year in (2023, 2024, 2025))
         },
     ),
+    "Q has prices, but no terms": (
+        "bond-market-value",
+        {},
+        {**BOND, "prices": f"date,P,Q\n{START},99,98\n{NEXT},99,98"},
+        {"instruments": TERMS + PLAIN.format("Q", "2021-03-04", "")},
+    ),
     "No ESTR rate": (
         "basket",
         {**BASKET, "method.rate": "ESTR"},
