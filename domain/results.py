@@ -2,6 +2,8 @@
 
 from msgspec import Struct
 
+from indexledger.domain.tables import Table
+
 _LONGEST_FIELD = 100
 
 
@@ -13,6 +15,8 @@ class Result(Struct, frozen=True):
 
 
 def _short(value: object) -> str:
+    if isinstance(value, Table):
+        return f"<Table of {len(value.rows):,} row{'s' * (len(value.rows) != 1)}: {', '.join(value.columns)}>"
     if isinstance(value, list | tuple | dict):
         text = repr(value) if len(value) <= _LONGEST_FIELD else None
         return text if text and len(text) <= _LONGEST_FIELD else f"<{len(value):,} item{'s' * (len(value) != 1)}>"

@@ -12,9 +12,6 @@ class Table(Struct, frozen=True):
     rows: Sequence[tuple[Cell, ...]]
     title: str = ""
 
-    def __repr__(self) -> str:
-        return f"<Table of {len(self.rows):,} row{'s' * (len(self.rows) != 1)}: {', '.join(self.columns)}>"
-
     def records(self) -> list[dict[str, Cell]]:
         return [dict(zip(self.columns, row, strict=True)) for row in self.rows]
 

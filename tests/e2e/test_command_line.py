@@ -44,7 +44,10 @@ def test_reading_levels_loads_no_method(two):
 
 def test_results_go_to_standard_output_and_the_position_to_standard_error(two):
     result = two("levels", "TWO", "--to", "2024-01-03", "--format", "csv")
-    assert result.out.splitlines()[1:] == ["2024-01-02,1000.00,1000.0,1,false", "2024-01-03,1010.00,1010.0,1,false"]
+    assert result.out.splitlines()[1:] == [
+        "2024-01-02,1000.00,1000.0,1,false,false",
+        "2024-01-03,1010.00,1010.0,1,false,false",
+    ]
     assert result.err == "As of position 4.\n"
 
 

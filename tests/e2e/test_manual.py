@@ -34,7 +34,7 @@ def test_the_demo_tells_its_story_and_its_suggestions_work(demo):
     path, printed = demo
     with Ledger.open(path) as ledger:
         assert list(ledger.corrections()["outcome"].fillna("open")) == ["restate", "forward", "restate", "open"]
-        assert [impact.index for impact in ledger.correction("GREEN-C1").show().impacts] == ["GREEN", "GREENH"]
+        assert [impact.index for impact in ledger.correction("GREEN-C1").show().impacts] == ["GREEN", "BLEND", "GREENH"]
         assert all("generated" in name for name in ledger.status()["name"])
     suggestions = re.findall(r"^  indexledger (.+)", printed, re.MULTILINE)
     assert len([command_line(*words.split()) for words in suggestions]) > 3
@@ -45,7 +45,7 @@ def test_the_documented_chain_check_needs_no_library_and_finds_an_edit(demo, tmp
     assert re.findall(r"import (\w+)", code) == ["hashlib", "json", "sqlite3"]
     with raw_sql(shutil.copy(demo[0], tmp_path), triggers=False) as execute:
         execute("UPDATE ledger_events SET state = CAST(replace(state, 'approver', 'someone') AS BLOB)")
-    with pytest.raises(AssertionError, match="DE30 breaks at event"):
+    with pytest.raises(AssertionError, match="BLEND breaks at event"):
         run("python", code, tmp_path)
 
 
@@ -66,7 +66,9 @@ def test_the_map_of_the_guidelines_names_real_code_and_tests():
 
 
 def test_the_architecture_names_real_files():
-    paths = re.findall(r"`((?:adapters|domain|projections|tests|scripts)/[\w/.-]+)`", (ROOT / "docs/architecture.md").read_text())
+    paths = re.findall(
+        r"`((?:adapters|domain|projections|tests|scripts)/[\w/.-]+)`", (ROOT / "docs/architecture.md").read_text()
+    )
     assert len(paths) > 20
     assert [path for path in paths if not (ROOT / path).exists()] == []
 

@@ -148,7 +148,7 @@ def test_a_value_given_by_name_wins_in_either_order_and_the_difference_shows(boo
     assert (final(book, "OWN"), final(book, "OTHER")) == ("120.00", "110.00")
     assert own.feed_differences().values.tolist() == [["prices", "2024-03-05 P", "12", "11"]]
     assert other.feed_differences().empty
-    assert "11 on the feed" in str(own.status())
+    assert "11 on the feed" in " ".join(own.status().remarks)
     # The vendor's next file repeats the day, which is no conflict.
     book.record("prices", wide(WEEK[1:3], P=11))
 

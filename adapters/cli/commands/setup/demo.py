@@ -12,7 +12,7 @@ _STORY = """\
 Every price, name and time in it is generated. In its November 2024:
   DE30-C1   a missed split was published, found, approved by a second person and restated
   DE30-C2   a late dividend was too small to restate, and went forward
-  GREEN-C1  a bond's wrong price was restated, and so was the hedge that is built on it
+  GREEN-C1  a bond's wrong price was restated, and so were the hedge and the basket that are built on it
   FUNDS-C1  a changed NAV still waits for a second person"""
 _TO_TRY = (
     "status",
