@@ -217,12 +217,6 @@ CASES = {
             + "".join(f"{year}-12-25,OWN-DESK,closed\n" for year in (2023, 2024, 2025))
         },
     ),
-    "Q has prices, but no terms": (
-        "bond-market-value",
-        {},
-        {**BOND, "prices": f"date,P,Q\n{START},99,98\n{NEXT},99,98"},
-        {"instruments": TERMS + PLAIN.format("Q", "2021-03-04", "")},
-    ),
     "No ESTR rate": (
         "basket",
         {**BASKET, "method.rate": "ESTR"},
@@ -252,3 +246,13 @@ def test_supplying_what_the_message_asks_for_lets_the_close_go_on(book, message,
     assert re.search(message, str(stop.value)), stop.value
     deliver(asked)
     assert str(index.close(through).last_published) == through
+
+
+def test_the_terms_of_a_bond_that_was_priced_by_name_let_the_close_go_on(book):
+    index = book.create(template="bond-market-value", id="X", start_date=START)
+    index.record("instruments", upload(BOND["instruments"]))
+    index.record("prices", upload(f"date,P,Q\n{START},99,98"))
+    with pytest.raises(StoppedError, match="Q has prices, but no terms"):
+        index.close()
+    index.record("instruments", upload(TERMS + PLAIN.format("Q", "2021-03-04", "")))
+    assert str(index.close().last_published) == START
