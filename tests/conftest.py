@@ -20,13 +20,23 @@ def _no_settings_from_outside(monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
-@pytest.fixture(scope="session")
-def postgres_server():
+def started_postgres():
     if (folder := postgres.binaries()) is None:
         unavailable("PostgreSQL")
     server = postgres.Server(folder)
     yield server
     server.remove()
+
+
+@pytest.fixture(scope="session")
+def postgres_server():
+    yield from started_postgres()
+
+
+@pytest.fixture
+def own_postgres_server():
+    """For a test that crashes it. The shared one would take minutes to recover its hundreds of databases."""
+    yield from started_postgres()
 
 
 @pytest.fixture(params=["sqlite", "postgres"])

@@ -1,21 +1,33 @@
-"""The independently calculated cases, each through the installed command."""
+"""The independently calculated cases."""
 
 import os
+import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from tests.support.ledgers import command_line
 from tests.support.markets import SHARED, needs_shared
 
 pytestmark = needs_shared
+TOOL = SHARED / "tools" / "run-case"
 
 
-@pytest.mark.parametrize("case", sorted(file.parent for file in SHARED.glob("cases/**/case.toml")), ids=lambda c: c.name)
-def test_reference_case_is_met(case):
+@pytest.mark.parametrize(
+    "case", sorted(file.parent for file in SHARED.glob("cases/**/case.toml")), ids=lambda c: c.name
+)
+def test_reference_case_is_met(case, tmp_path):
+    """The tool makes its comparisons, but calls the command line in this process, which saves a second a call."""
+    check = runpy.run_path(str(TOOL))["check"]
+    check.__globals__["run"] = lambda ledger, *words: command_line(*words, "--ledger", ledger).out
+    assert check(case, tmp_path / "ledger.db") == len((case / "expected.csv").read_text().splitlines()) - 1
+
+
+def test_a_case_is_met_through_the_installed_command():
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    command = [sys.executable, SHARED / "tools" / "run-case", case]
+    command = [sys.executable, TOOL, SHARED / "cases" / "solactive-exercise"]
     done = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert done.returncode == 0, done.stdout + done.stderr
 

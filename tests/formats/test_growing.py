@@ -26,6 +26,7 @@ NEWER = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("what", NEWER)
 def test_a_stream_with_something_unknown_cannot_be_verified_and_takes_no_write(ledger, location, what):
     index, other = two_shares(ledger), two_shares(ledger, "OTHER", close=False)
@@ -54,6 +55,7 @@ def format_of(path):
         return int(execute("SELECT value FROM ledger_meta WHERE key = 'format'")[0][0])
 
 
+@pytest.mark.slow
 def test_reading_leaves_a_ledger_byte_for_byte(tmp_path):
     before = (path := unpacked(FOLDERS[0], tmp_path)).read_bytes()
     with Ledger.open(path) as ledger:

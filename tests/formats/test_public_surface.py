@@ -1,6 +1,9 @@
+import pytest
+
 from tests.formats.surface import LIST, surface
 
 
+@pytest.mark.slow
 def test_nothing_public_disappears_and_whatever_is_new_is_listed():
     released, current = set(LIST.read_text().splitlines()), surface()
     assert sorted(released - current) == [], "A released program may rely on these."

@@ -29,6 +29,7 @@ def require_same_answers(folder, location, indices):
         assert [{column: row[column] for column in expected[0]} for row in rows] == expected, question
 
 
+@pytest.mark.slow
 @each_format
 def test_a_ledger_verifies_answers_and_goes_on(folder, tmp_path):
     with Ledger.open(path := unpacked(folder, tmp_path)) as ledger:
@@ -47,6 +48,7 @@ def test_a_ledger_gives_the_same_answers_on_postgresql(folder, tmp_path, postgre
         require_same_answers(folder, url, ledger.indices())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("package", [path for f in FOLDERS for path in sorted(f.glob("*.zip"))], ids=lambda p: p.name)
 def test_a_package_verifies_and_is_restored_whole(package, tmp_path):
     verify_package(package, public_key=package.parent / "key.pub", seal=package.parent / "seal.json")

@@ -1,9 +1,12 @@
 """The quick view of every index, against the full one."""
 
+import pytest
+
 from indexledger.adapters.application.queries.governance import overview, status
 from tests.support.ledgers import hedged_pair, price, raw_sql, two_shares, upload
 
 
+@pytest.mark.slow
 def test_the_overview_says_what_status_says_at_every_position(ledger, clock):
     clock.set("2024-01-05T20:00Z")
     base, *_ = hedged_pair(ledger)

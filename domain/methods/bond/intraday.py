@@ -9,10 +9,10 @@ from indexledger.domain.engine.method_contract import Held, Pricer, Task
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import add_months
-from indexledger.domain.methods.bond.instrument.coupons import accrue
-from indexledger.domain.methods.bond.instrument.redemptions import NEVER
 from indexledger.domain.market.fx import factor
 from indexledger.domain.methods.bond.basket import BondState
+from indexledger.domain.methods.bond.instrument.coupons import accrue
+from indexledger.domain.methods.bond.instrument.redemptions import NEVER
 from indexledger.domain.methods.bond.level import PAR, basket_value, bond_value, dirty_price, index_level
 from indexledger.domain.methods.bond.pricing.action_checks import check_actions
 from indexledger.domain.methods.bond.pricing.inputs import Context

@@ -7,6 +7,7 @@ from tests.support.generators import GENERATORS
 from tests.support.ledgers import from_generated, hedged_pair, levels_of, two_shares, upload
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GENERATORS)
 def test_an_indexs_own_definition_gives_its_own_bits_and_leaves_no_trace(ledger, method):
     generated = GENERATORS[method](3, 40)

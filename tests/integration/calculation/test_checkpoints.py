@@ -149,6 +149,7 @@ def test_reading_stores_no_checkpoint(tmp_path):
         assert execute("SELECT count(*) FROM ledger_saved_states") == [(0,)]
 
 
+@pytest.mark.slow
 def test_verify_replays_once_however_many_newcomers_brought_late_facts(index, ledger, monkeypatch):
     for name, day in (("CCC", "2024-05-13"), ("DDD", "2024-05-14")):
         index.record("members", upload(f"date,instrument\n{day},AAA\n{day},{name}"))

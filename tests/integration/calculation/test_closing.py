@@ -69,6 +69,7 @@ def test_a_missing_input_stops_the_close_and_records_nothing(ledger):
     assert ledger.position == before
 
 
+@pytest.mark.slow
 @each_method
 def test_importing_and_closing_day_by_day_gives_the_same_bits_as_once(ledger, method):
     generated = GENERATORS[method](1, 30)
@@ -88,6 +89,7 @@ def test_importing_and_closing_day_by_day_gives_the_same_bits_as_once(ledger, me
     ledger.verify()
 
 
+@pytest.mark.slow
 @each_method
 def test_the_order_of_rows_and_files_does_not_matter(ledger, method):
     generated, chance = GENERATORS[method](2, 60), random.Random(2)
@@ -105,6 +107,7 @@ def test_the_order_of_rows_and_files_does_not_matter(ledger, method):
     assert shuffled.levels().equals(tidy.levels())
 
 
+@pytest.mark.slow
 @each_method
 def test_repeating_a_command_records_nothing(ledger, method):
     generated = GENERATORS[method](3, 40)
@@ -113,6 +116,7 @@ def test_repeating_a_command_records_nothing(ledger, method):
     assert ledger.position == position
 
 
+@pytest.mark.slow
 @each_method
 def test_an_as_of_answer_never_changes(ledger, method):
     generated = GENERATORS[method](4, 60)
@@ -158,6 +162,7 @@ def test_no_stale_level_is_served_after_an_old_fact_or_a_setting_changes(ledger)
     index.verify()
 
 
+@pytest.mark.slow
 def test_a_close_of_years_is_recorded_in_parts_and_each_note_stays_with_its_day(ledger, location):
     days = pd.bdate_range("2022-01-03", periods=600)
     index = ledger.create(template="equity-weights", id="LONG", start_date=days[0].date())

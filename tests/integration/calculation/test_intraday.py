@@ -86,6 +86,7 @@ DAYS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("eve", "day", "offset"), DAYS)
 def test_the_last_equity_level_equals_the_close_on_an_ex_date(ledger, eve, day, offset):
     index = ledger.create(template="germany30-ar", start_date=eve)
@@ -105,6 +106,7 @@ def test_the_last_equity_level_equals_the_close_on_an_ex_date(ledger, eve, day, 
     ledger.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("eve", "day", "offset"), DAYS)
 def test_the_last_hedge_level_equals_the_close(ledger, eve, day, offset):
     index = ledger.create(template="green-bond-hedged-eur", start_date=eve)
@@ -118,6 +120,7 @@ def test_the_last_hedge_level_equals_the_close(ledger, eve, day, offset):
     ledger.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("crashed", [False, True])
 def test_an_underlying_s_levels_feed_those_built_on_it_and_end_at_their_closes(ledger, crashed):
     chain = hedged_pair(ledger)

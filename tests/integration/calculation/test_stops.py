@@ -71,6 +71,7 @@ def test_one_member_s_price_ends_the_run_of_days(ledger, template):
         index.close("2024-01-17")
 
 
+@pytest.mark.slow
 @each_method
 @pytest.mark.parametrize("stated_first", [True, False])
 def test_a_price_in_another_currency_than_its_instrument_s_stops_until_it_is_mended(ledger, template, stated_first):

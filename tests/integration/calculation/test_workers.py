@@ -23,6 +23,7 @@ def require_closed_once(ledger, done):
     assert len(ledger.publications()) == 3 * 4
 
 
+@pytest.mark.slow
 def test_local_workers_close_in_order_and_name_each_failure(ledger):
     evening(ledger)
     require_closed_once(ledger, ledger.close_all(workers=2, check=False))
@@ -44,6 +45,7 @@ def test_a_dask_cluster_closes_and_verifies_a_postgresql_ledger(cluster, postgre
     assert "all 12 levels" in command_line("verify", "--ledger", url, "--scheduler", cluster.scheduler_address).err
 
 
+@pytest.mark.slow
 def test_the_task_of_a_killed_dask_worker_runs_again(cluster, postgres_server):
     with Ledger.open(url := postgres_server.new_database(), create=True) as ledger, Client(cluster) as client:
         evening(ledger)

@@ -44,6 +44,7 @@ def test_each_item_of_article_8_is_in_its_own_place(ledger, tmp_path):
     assert len(rows(files, "2-retention")) == len(index.log())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", GENERATORS)
 def test_a_package_of_any_method_verifies_with_no_ledger(ledger, tmp_path, method):
     generated = GENERATORS[method](0, 50)
@@ -76,6 +77,7 @@ def test_a_restored_ledger_keeps_positions_and_times_and_goes_on(location, tmp_p
         Ledger.restore(tmp_path / "package.zip", location)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("text", HOSTILE)
 def test_users_text_stays_text_and_comes_back_unchanged(tmp_path, text):
     with Ledger.open(tmp_path / "source.db", create=True, by=text.replace("\x1b", "")) as ledger:
@@ -108,6 +110,7 @@ def test_negative_numbers_stay_numbers(ledger, tmp_path):
     assert -0.379 in [row[3].value for row in openpyxl.load_workbook(io.BytesIO(files["records.xlsx"]))["1a-inputs"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "old", "new", "mended", "finding"),
     [

@@ -21,6 +21,7 @@ for package in sys.argv[1:]:
 """
 FEWER_USES = "\nUses.used = lambda self: [Used(*key, 'reworded') for key in self._uses if key[0] != 'instruments']\n"
 LATER_RELEASE = [
+    ("adapters/version.py", r"VERSION = .*", 'VERSION = "99.0.0"'),
     ("domain/index/definition.py", r"\n    isin: ", r"\n    later: float = 1.5\g<0>"),
     *(
         ("domain/facts/kinds.py", rf"(?s)class {fact}\(.*?(?=\n\n\n)", r"\g<0>\n    later: int | None = None")

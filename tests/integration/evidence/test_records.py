@@ -215,6 +215,7 @@ def test_an_underlying_has_its_own_tables(ledger, tmp_path):
     assert 'href="records/HEDGE/report.html"' in files["report.html"].decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("asked", "held"), [("ONE,THREE", ["ONE", "THREE"]), ("PAIR", ["ONE", "TWO"]), ("--all", None)]
 )

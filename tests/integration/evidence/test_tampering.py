@@ -95,7 +95,7 @@ def test_a_copy_that_is_not_from_its_source_is_named(ledger, location):
 
 def test_an_unknown_method_version_cannot_be_verified_which_is_no_mismatch(ledger, location):
     two_shares(ledger)
-    rewrite(location, "TWO", b'"equity","version":1', b'"equity","version":9')
+    rewrite(location, "TWO", b'"equity","version":2', b'"equity","version":9')
     assert ledger.verify(check=False).verdicts[0].status == "cannot verify"
 
 

@@ -101,6 +101,7 @@ def test_status_says_what_waits_for_whom(ledger, clock):
     assert index.status().waiting == []
 
 
+@pytest.mark.slow
 def test_a_complainants_document_can_be_erased_without_breaking_the_chain(ledger, tmp_path):
     index, letter = two_shares(ledger), tmp_path / "letter.txt"
     letter.write_bytes(b"An address")

@@ -114,6 +114,7 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "old", "new"),
     [("price", b'"price":106}', b'"price":105}'),

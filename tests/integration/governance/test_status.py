@@ -92,6 +92,7 @@ def test_an_index_on_an_old_method_is_told_how_to_move_and_that_works(tmp_path):
         ledger.verify()
 
 
+@pytest.mark.slow
 def test_a_rebalance_has_a_notice_from_its_selection_day(ledger, clock):
     clock.set("2024-02-01T20:00Z")
     index = ledger.create(template="germany30-ar", id="DE", start_date="2024-01-08")

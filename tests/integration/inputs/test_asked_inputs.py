@@ -226,6 +226,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("route", ["X", None])
 @pytest.mark.parametrize("message", CASES)
 def test_supplying_what_the_message_asks_for_lets_the_close_go_on(book, message, route):

@@ -63,6 +63,7 @@ def test_the_same_number_in_other_digits_is_a_duplicate(ledger):
     assert ledger.position == before
 
 
+@pytest.mark.slow
 def test_the_same_action_in_two_files_applies_once(ledger):
     index, split = two_shares(ledger), "ex_date,instrument,type,new,old\n2024-01-08,AAA,split,2,1"
     index.record("actions", upload(split, "one.csv"), upload(split, "two.csv"))

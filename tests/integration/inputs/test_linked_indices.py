@@ -69,6 +69,7 @@ def test_the_green_bond_hedge_restates_the_smallest_error(ledger):
     assert (abs(impact.days[0].total_bp) < 0.1, impact.recommended) == (True, "restate")
 
 
+@pytest.mark.slow
 def test_a_hedge_takes_the_coming_selection_of_a_bond_index(ledger):
     generated = generated_bonds.generated(5, 70)
     bonds = from_generated(ledger, generated, "BONDS")

@@ -65,6 +65,7 @@ def test_a_day_that_a_component_loses_is_withdrawn_from_the_basket(book):
     book.verify()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("closed_first", [False, True])
 @pytest.mark.parametrize("template", ["basket", "decrement"])
 def test_an_amendment_replaces_an_underlying_without_a_jump(book, template, closed_first):

@@ -4,6 +4,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule
@@ -12,6 +13,7 @@ from indexledger import Ledger, RefusedError
 from tests.support.ledgers import Clock, upload
 from tests.support.markets import csv_of, weekdays
 
+pytestmark = pytest.mark.slow
 DAYS = weekdays("2024-01-26", "2024-03-27")
 HEADERS = {"prices": "date,instrument,price", "fx": "date,pair,spot,forward_1m"}
 AMENDABLE = {"BASE": "method.decrement_percent", "HEDGE": "method.hedge_ratio", "LESS": "method.decrement"}
@@ -24,7 +26,8 @@ def founded(path):
     base = ledger.create(template="equity-weights", id="BASE", **start)
     base.record("instruments", upload("instrument,currency\nBBB,USD"))
     base.record("members", upload(f"date,instrument\n{DAYS[0]},AAA\n{DAYS[0]},BBB\n{DAYS[2]},AAA\n{DAYS[2]},BBB"))
-    ledger.create(template="green-bond-hedged-eur", id="HEDGE", settings={"method.underlying": "BASE"}, **start)
+    may_go_forward = {"method.underlying": "BASE", "corrections.always_restate": False}
+    ledger.create(template="green-bond-hedged-eur", id="HEDGE", settings=may_go_forward, **start)
     ledger.create(template="decrement", id="LESS", settings={"method.underlying": "HEDGE"}, **start)
     return ledger
 

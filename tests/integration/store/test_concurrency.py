@@ -4,6 +4,7 @@ import datetime as dt
 import threading
 import time
 
+import pytest
 from sqlalchemy import event
 
 from indexledger import Ledger, RefusedError
@@ -28,6 +29,7 @@ def evening_job(location, number, barrier):
         return published
 
 
+@pytest.mark.slow
 def test_eight_processes_lose_and_double_nothing_and_a_readers_now_stands(location):
     with Ledger.open(location, create=True) as ledger, context.Manager() as manager:
         shared, barrier = two_shares(ledger), manager.Barrier(9)
@@ -60,6 +62,7 @@ def approval(location, name, barrier):
             return refusal.message[:27]
 
 
+@pytest.mark.slow
 def test_of_two_simultaneous_approvals_one_wins(ledger, location):
     index = two_shares(ledger)
     index.propose("prices", price("2024-01-03", "AAA", 104), reason="Wrong")
@@ -70,6 +73,7 @@ def test_of_two_simultaneous_approvals_one_wins(ledger, location):
     assert list(index.levels()["revision"]) == [1, 2, 1, 1]
 
 
+@pytest.mark.slow
 def test_a_reader_waits_for_a_writer_that_has_its_time_but_has_not_committed(location):
     with Ledger.open(location, create=True) as writer, Ledger.open(location) as reader:
         index, stamped = two_shares(writer, close=False), threading.Event()
@@ -87,6 +91,7 @@ def test_a_reader_waits_for_a_writer_that_has_its_time_but_has_not_committed(loc
         closing.join()
 
 
+@pytest.mark.slow
 def test_a_backup_is_whole_while_others_write(location, tmp_path):
     with Ledger.open(location, create=True) as ledger:
         index = two_shares(ledger)

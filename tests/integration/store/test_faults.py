@@ -37,6 +37,7 @@ def before(ledger, statement, action):
     event.remove(ledger._app.database.engine, "before_cursor_execute", listen)
 
 
+@pytest.mark.slow
 def test_a_full_database_is_reported_and_nothing_is_recorded(file):
     def leave_no_room(connection):
         connection.connection.execute("PRAGMA max_page_count = 1")
@@ -54,6 +55,7 @@ def with_little_disk(*words):
     return command_line(*words, status=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", ["import TWO prices {}/large.csv", "backup {}/out"])
 def test_a_write_that_the_disk_refuses_is_reported_and_leaves_nothing(file, tmp_path, command):
     (tmp_path / "large.csv").write_text(LARGE)
@@ -82,12 +84,12 @@ def test_a_failed_commit_is_reported(ledger, location):
 
 
 @pytest.mark.parametrize("statement", ["INSERT INTO ledger_commits", "COMMIT"])
-def test_postgresql_restarted_mid_command_is_an_error_and_the_command_can_run_again(postgres_server, statement):
+def test_postgresql_restarted_mid_command_is_an_error_and_the_command_can_run_again(own_postgres_server, statement):
     def restart(_):
-        postgres_server.stop()
-        postgres_server.start()
+        own_postgres_server.stop()
+        own_postgres_server.start()
 
-    with Ledger.open(postgres_server.new_database(), create=True) as ledger:
+    with Ledger.open(own_postgres_server.new_database(), create=True) as ledger:
         index = two_shares(ledger, close=False)
         with before(ledger, statement, restart), pytest.raises(StorageError, match="safe to run the command again"):
             index.close()
@@ -102,6 +104,7 @@ def test_a_commit_waits_for_the_disk_whatever_the_servers_default(postgres_serve
         assert connection.exec_driver_sql("SHOW synchronous_commit").scalar() == "on"
 
 
+@pytest.mark.slow
 def test_damage_anywhere_in_the_file_is_reported_or_changes_no_answer(file, tmp_path):
     intact, levels, reported = file.read_bytes(), command_line("levels", "TWO", "--ledger", file).out, 0
     damaged = [intact[: len(intact) // 2]]
@@ -126,6 +129,7 @@ def without_root(folder, *commands):
     return [command_line(*words, "--ledger", folder / "ledger.db", status=None) for words in commands]
 
 
+@pytest.mark.slow
 def test_an_auditor_can_read_and_verify_a_read_only_file(file):
     with tempfile.TemporaryDirectory() as name:
         Path(shutil.copy(file, folder := Path(name))).chmod(0o444)

@@ -25,6 +25,7 @@ def contents(location):
         return events, counts, ledger.verify().position, list(ledger.publications()["level"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 def test_a_killed_command_is_whole_or_absent_and_running_it_again_finishes_it(
     ledger, location, request, tmp_path, command

@@ -32,6 +32,7 @@ def test_every_method_has_a_generator():
     assert {history(name, 0)[0].definition.method["kind"] for name in GENERATORS} == set(METHODS)
 
 
+@pytest.mark.slow
 @each_history
 def test_stopping_on_every_date_gives_the_same_bits_notes_breaches_and_moves(method, seed):
     scenario, through = history(method, seed, "guards.max_move_percent=1.2")
@@ -45,6 +46,7 @@ def test_stopping_on_every_date_gives_the_same_bits_notes_breaches_and_moves(met
         assert getattr(steps[-1].last_day, question)() == getattr(whole.last_day, question)()
 
 
+@pytest.mark.slow
 @each_history
 def test_resuming_does_not_depend_on_older_facts_being_there(method, seed):
     scenario, through = history(method, seed)
@@ -56,6 +58,7 @@ def test_resuming_does_not_depend_on_older_facts_being_there(method, seed):
     assert outcome(*results) == outcome(scenario.run(through))
 
 
+@pytest.mark.slow
 @each_history
 def test_no_fact_dated_after_a_day_is_read_for_it(method, seed):
     scenario, through = history(method, seed)
@@ -67,6 +70,7 @@ def test_no_fact_dated_after_a_day_is_read_for_it(method, seed):
         assert outcome(known) == outcome(scenario.run(day))
 
 
+@pytest.mark.slow
 @each_history
 def test_unrelated_facts_and_the_order_of_facts_change_no_bit(method, seed):
     scenario, through = history(method, seed)
@@ -83,6 +87,7 @@ def test_unrelated_facts_and_the_order_of_facts_change_no_bit(method, seed):
     assert outcome(Scenario(scenario.definition, facts=facts).run(through)) == outcome(scenario.run(through))
 
 
+@pytest.mark.slow
 @each_history
 def test_a_calculator_can_redo_the_workings_which_name_only_facts_on_record(method, seed):
     scenario, through = history(method, seed)
@@ -99,6 +104,7 @@ def test_a_calculator_can_redo_the_workings_which_name_only_facts_on_record(meth
     assert sums > 50
 
 
+@pytest.mark.slow
 @each_history
 def test_the_workbooks_formulas_give_the_levels_from_any_day_on(method, seed):
     scenario, through = history(method, seed)
@@ -107,6 +113,7 @@ def test_the_workbooks_formulas_give_the_levels_from_any_day_on(method, seed):
         assert_formulas_agree(scenario, first, through)
 
 
+@pytest.mark.slow
 @each_history
 def test_each_days_basket_is_worth_its_level(method, seed):
     scenario, through = history(method, seed)

@@ -84,6 +84,7 @@ def test_a_doubt_or_a_fault_is_refused_with_its_cause(kind, content, cause):
         facts(content, kind)
 
 
+@pytest.mark.slow
 def test_an_archive_that_unpacks_past_the_limit_is_refused():
     with pytest.raises(InvalidInputError, match="bytes when unpacked"):
         facts(gzip.compress(bytes(2**24), 1) * (limits.UNPACKED_BYTES // 2**24 + 1))

@@ -69,6 +69,7 @@ def refusal(content, kind, flags=""):
     return refused.value
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "content", "flags", "way_out", "first_row"), WAYS_OUT, ids=[w[3] for w in WAYS_OUT])
 def test_what_a_refusal_suggests_works_when_pasted_back(kind, content, flags, way_out, first_row):
     assert way_out in suggested(str(refusal(content, kind, flags)))

@@ -27,6 +27,7 @@ def require_same(content, options, kind, expected):
     assert facts(content, kind, **options) == expected, content
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", INPUT_KINDS)
 def test_each_kind_in_random_dialects(kind):
     for seed in range(60):
@@ -39,6 +40,7 @@ def test_each_kind_in_each_format(kind, name):
     assert facts(in_format(name, *typed(SAMPLES[kind])), kind, f"file.{name}") == clean(kind)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", ["long", "wide"])
 def test_random_prices_in_random_dialects_come_back_exactly(layout):
     for seed in range(400):

@@ -18,6 +18,7 @@ from tests.support.shapes import LEVELS, TWO, every_shape
 SHAPES = every_shape()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_shape_gives_its_rows(shape):
     kind, content, flags, expected = SHAPES[shape]

@@ -23,6 +23,7 @@ def by_key(name, kind="prices", **options):
     return {fact.key[:2]: fact for fact in reading(name, kind, **options).all_facts()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "key", "price"),
     [
@@ -65,6 +66,7 @@ def test_a_bad_print_warns_on_import_and_stops_the_close(ledger):
         index.close("2021-11-30")
 
 
+@pytest.mark.slow
 def test_the_ecb_archive_is_against_the_euro():
     assert by_key("ecb-eurofxref-hist.zip", "fx")["1999-01-04", "EURUSD"].spot == Decimal("1.1789")
 
@@ -108,6 +110,7 @@ def test_gilts_as_xml_say_which_terms_are_missing():
     assert "missing (coupon, frequency, day_count, amount_outstanding)" in " ".join(found.warnings)
 
 
+@pytest.mark.slow
 def test_the_gilt_workbook_gives_clean_prices_by_isin():
     found = reading("dmo-gilt-prices-2017.xlsx")
     assert [found.how[name] for name in Price.columns()[:3]] == [

@@ -1,19 +1,14 @@
 """What the ledger knows of one evening: the basket that closed, the one that opens, and what is to come."""
 
 import datetime as dt
-import hashlib
 from dataclasses import replace
 from functools import cache
 
-import msgspec
-from msgspec import Struct
-
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.levels import levels
-from indexledger.adapters.application.queries.resumed import replayed_day, resumed_for
-from indexledger.adapters.rendering.cells import csv_text
+from indexledger.adapters.application.queries.resumed import resumed_for
 from indexledger.domain.engine.method_contract import Coming, Held
-from indexledger.domain.errors import NotFoundError, StoppedError
+from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.fx import conversion

@@ -2,26 +2,18 @@
 
 import datetime as dt
 import hashlib
-from dataclasses import replace
-from functools import cache
 
 import msgspec
 from msgspec import Struct
 
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries.levels import levels
-from indexledger.adapters.application.queries.resumed import replayed_day, resumed_for
+from indexledger.adapters.application.queries.client_files.evening import Evening
+from indexledger.adapters.application.queries.resumed import replayed_day
 from indexledger.adapters.rendering.cells import csv_text
-from indexledger.domain.engine.method_contract import Coming, Held
 from indexledger.domain.errors import NotFoundError, StoppedError
-from indexledger.domain.facts.kinds import Action
-from indexledger.domain.market.calendars import ONE_DAY
-from indexledger.domain.market.fx import conversion
+from indexledger.domain.index.events import LevelsRestated
 from indexledger.domain.tables import Table
 from indexledger.projections.history.replayed_day import ReplayedDay
-from indexledger.projections.reports import client_files as tables
-from indexledger.adapters.application.queries.client_files.evening import Evening
-from indexledger.domain.index.events import LevelsRestated
 
 
 class Listed(Struct, frozen=True):

@@ -33,5 +33,3 @@ def level(scenario, date):
 
 def weights(scenario, date):
     return {holding.instrument: holding.weight for holding in scenario.run(date).last_day.holdings()}
-
-

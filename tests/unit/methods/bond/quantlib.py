@@ -27,4 +27,6 @@ def ql_bond(terms):
         "ACT/360": ql.Actual360(),
         "ACT/365": ql.Actual365Fixed(),
     }[terms.day_count]
-    return ql.FixedRateBond(0, 100, dates, [float(terms.coupon) / 100], counter, ql.Unadjusted), counter if "30" in terms.day_count[:2] else icma
+    return ql.FixedRateBond(
+        0, 100, dates, [float(terms.coupon) / 100], counter, ql.Unadjusted
+    ), counter if "30" in terms.day_count[:2] else icma

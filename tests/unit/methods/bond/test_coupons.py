@@ -124,7 +124,9 @@ def test_yield_duration_and_convexity_agree_with_quantlib(day_count):
     for seed in range(60):
         terms, dates = spread(seed, day_count)
         terms = with_odd_last_coupon(terms, seed) if seed % 9 == 0 else terms
-        if day_count != "ACT/ACT" and (dates[0].day > 27 or terms.maturity.day > 27 or terms.last_coupon_date and terms.last_coupon_date.day > 27):
+        if day_count != "ACT/ACT" and (
+            dates[0].day > 27 or terms.maturity.day > 27 or (terms.last_coupon_date and terms.last_coupon_date.day > 27)
+        ):
             continue  # Around February, QuantLib's coupons are not coupon / frequency.
         (theirs, counter), ours = ql_bond(terms), Schedules.of([terms])
         for date in dates[::4]:

@@ -1,6 +1,6 @@
 """A day before its close."""
 
-from dataclasses import replace
+import itertools
 
 import pytest
 
@@ -17,11 +17,12 @@ def morning(scenario, date, before):
     return method, task
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_ticks_at_the_closing_quotes_give_the_close(generator):
     scenario, through = history(generator, 1)
     steps = scenario.run_in_steps(list(scenario.run(through).levels)[:45])
-    for before, result in zip(steps, steps[1:], strict=False):
+    for before, result in itertools.pairwise(steps):
         ((date, close),) = result.levels.items()
         method, task = morning(scenario, date, before.checkpoint)
         pricer = method.intraday(task, task.state)

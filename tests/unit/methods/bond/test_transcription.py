@@ -219,6 +219,7 @@ def with_decisions(scenario, through, seed):
     return Scenario(definition, facts=[*scenario.facts, *decisions])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", GENERATORS)
 @pytest.mark.parametrize("seed", range(8))
 def test_levels_and_the_workbook_agree_with_a_day_by_day_decimal_transcription(generator, seed):
@@ -230,6 +231,7 @@ def test_levels_and_the_workbook_agree_with_a_day_by_day_decimal_transcription(g
     assert scenario.run(through).levels == pytest.approx(expected, rel=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("generator", GENERATORS)
 def test_the_inputs_in_bulk_are_those_of_each_days_workings(generator):
     scenario, through = history(generator, 3)

@@ -215,6 +215,7 @@ def test_missing_weights_are_named():
         hedged(weights="date,currency,weight\n2024-02-01,USD,1").run("2024-02-07")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_levels_agree_with_a_decimal_transcription(seed):
     scenario, through = history("currency_hedge", seed)

@@ -18,6 +18,7 @@ from tests.unit.methods.equity.transcription import Transcription
 SEEDS = range(8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("kind", "seed"), [(kind, seed) for kind in GENERATORS for seed in range(30)])
 def test_levels_agree_with_a_day_by_day_decimal_transcription(kind, seed):
     scenario, through = history(kind, seed)
@@ -60,6 +61,7 @@ def test_a_split_never_moves_the_level(seed):
     assert changed.moves != plain.moves
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_rebalance_or_a_removal_never_moves_the_level(seed):
     scenario, through = history("equity", seed)
@@ -67,6 +69,7 @@ def test_a_rebalance_or_a_removal_never_moves_the_level(seed):
         assert math.fsum(holding.weight for holding in result.last_day.holdings()) == pytest.approx(1, rel=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_members_in_the_workings_sum_to_the_level(seed):
     scenario, through = history("equity", seed)

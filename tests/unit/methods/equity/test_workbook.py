@@ -73,6 +73,7 @@ VARIANTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_the_formulas_give_the_levels(variant, seed):
@@ -85,6 +86,7 @@ def test_the_formulas_give_the_levels(variant, seed):
         assert_formulas_agree(scenario, first, through)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_formulas_follow_amendments(seed):
     scenario, through = history("equity", seed, "method.extraordinary=freeze")

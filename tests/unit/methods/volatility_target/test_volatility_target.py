@@ -82,6 +82,7 @@ def test_the_opening_basket_is_worth_the_level_of_a_day_on_which_no_nav_moves():
     assert (opening.shares * opening.prices).sum() == pytest.approx(scenario.run(NEXT).levels[NEXT], rel=1e-14)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_the_workbook_follows_an_amendment_of_the_basket_and_the_window(seed):
     scenario, through = history("volatility_target", seed)
