@@ -122,3 +122,19 @@ def test_a_restored_proposal_outlives_the_name_of_its_first_index(ledger, tmp_pa
         restored.correction("FIRST-C1").approve(by="approver")
         assert (levels_of(restored.index("SECOND"))[-1], levels_of(namesake)[-1]) == ("1050.00", "1040.00")
         restored.verify()
+
+
+def test_changes_that_do_not_fit_what_is_to_come_are_refused(ledger):
+    index = two_shares(ledger, close=False)
+    amended(index, "2024-01-04", {"decimals": 3})
+    amended(index, "2024-01-10", {"name": "Renamed"})
+    with pytest.raises(RefusedError, match="must start before its amendment of 2024-01-04"):
+        index.propose_definition(settings={"start_date": "2024-01-04"}, reason="Wrong")
+    with pytest.raises(RefusedError, match="takes effect on 2024-01-10 already"):
+        index.move_amendment("2024-01-04", "2024-01-10", reason="Later")
+    with pytest.raises(RefusedError, match="no termination to cancel"):
+        index.cancel_termination(reason="Never mind")
+    index.terminate("2024-01-31", reason="Enough").approve(by="approver")
+    amended(index, "2024-01-31", {"decimals": 4})
+    with pytest.raises(RefusedError, match="ends on 2024-01-31, before the amendment"):
+        index.amend(settings={"decimals": 5}, effective="2024-02-01", reason="Finer")

@@ -1,10 +1,12 @@
 """The library's repository and notification log, and following the log through the public name."""
 
+import datetime as dt
 from decimal import Decimal
 
 import pytest
 
-from indexledger import InvalidInputError
+from indexledger import InvalidInputError, RefusedError
+from indexledger.domain.people import Actor
 from tests.support.ledgers import price, two_shares
 
 
@@ -38,3 +40,13 @@ def test_a_follower_that_resumes_sees_each_event_once_and_in_order(ledger, monke
     assert (restated.by, restated.data["levels"]) == ("approver", [Decimal("1050.00")])
     with pytest.raises(InvalidInputError, match=r"levels-restated\.v1"):
         ledger.follow(topics=["levels-restated"])
+
+
+def test_the_aggregate_itself_refuses_to_publish_a_day_twice_or_to_restate_an_open_one(ledger):
+    two_shares(ledger)
+    index, by = ledger._app.repository.get("TWO"), Actor("operator", "declared", "operator")
+    with pytest.raises(RefusedError, match="has published 2024-01-05"):
+        index.publish(by, {dt.date(2024, 1, 5): 1.0}, [], "a test", {})
+    with pytest.raises(RefusedError, match="has not published 2024-01-08"):
+        index.restate(by, "TWO-C1", {dt.date(2024, 1, 8): 1.0}, [], [], "a test")
+    assert index.pending == []

@@ -128,3 +128,8 @@ def test_verify_finds_that_something_other_than_the_proposal_was_applied(ledger,
     CHANGES[change](index := two_shares(ledger)).approve(by="approver")
     forging.rewrite(location, "TWO", old, new)
     assert "is not what was proposed" in index.verify(check=False).findings()[0]
+
+
+def test_only_what_gets_an_outcome_is_about_someone(ledger):
+    with pytest.raises(InvalidInputError, match="--about belongs to a complaint"):
+        two_shares(ledger).file("review", "Held", about="approver")
