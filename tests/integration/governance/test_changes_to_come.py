@@ -88,6 +88,8 @@ def test_an_underlying_cannot_be_corrected_out_from_under_an_index(ledger, setti
 
 def test_a_termination_is_moved_and_cancelled_until_its_day_is_published(ledger):
     index = two_shares(ledger)
+    with pytest.raises(RefusedError, match="cannot be before 2024-01-05"):
+        index.terminate("2024-01-04", reason="Too early")
     index.terminate("2024-01-08", reason="No clients").approve(by="approver")
     index.cancel_termination(reason="A client").approve(by="approver")
     index.terminate("2042-01-10", reason="Gone again").approve(by="approver")
