@@ -35,7 +35,7 @@ def facts_of(sheet: Sheet, kind: str, *, withdrawal: bool) -> tuple[list[Fact], 
             repeats += 1
             if is_whole and earlier != fact:
                 tell_apart = ". Two actions of one type need an action_id each" * (kind == "actions")
-                text = f"it is about the same as row {sheet.rows[first]}, and differs{tell_apart}"
+                text = f"row {sheet.rows[first]} has other values for {' '.join(filter(None, fact.key))}{tell_apart}"
                 sheet.fault(place, None, text, sheet.advice.to_tell_apart(first, place))
     sheet.raise_faults()
     if repeats:

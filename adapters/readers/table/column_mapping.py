@@ -86,6 +86,8 @@ class _Chooser:
         if not self.withdrawal:
             read = {place for block in layout.blocks for place in block.places.values()}
             layout.warnings += suspicions.about_unread_columns(self.headers, layout.blocks[0].places, read)
+        if layout.is_wide and self.given is None and not groups and not self.withdrawal:
+            layout.warnings += suspicions.about_names_of_series(self.headers, [b.name or "" for b in layout.blocks])
         return layout
 
     def _refuse_two_sets_of_dates(self) -> None:
@@ -202,8 +204,9 @@ class _Chooser:
                 )
         if (self.name not in (None, self.key, *places) and not places.keys() & {"base", "quote"}) or self.given:
             if self.given is None and not (self.withdrawal and self.kind in ("members", "weights")):
+                subject = "series" if self.name == "name" else self.name
                 raise self.body.refusal(
-                    f"does not say which {self.name} it is about. Give --instrument NAME, --instrument-from-name "
+                    f"does not say which {subject} it is about. Give --instrument NAME, --instrument-from-name "
                     f"or --column {self.name}=HEADER. Its columns are {self.body.listed()}."
                 )
             layout.blocks[0].name = self.given if self.name not in (None, self.key) else None

@@ -36,6 +36,14 @@ _NEED_NO_VALUE = ("members", "instruments", "holidays")
 _LIKE_OTHER_WORDS = ("issuer", "base", "quote", "per")
 _PRICES = "price close last any_price nav bid"
 _FEWEST_DAYS, _WIDEST_RANGE = 3, 1.3
+_SERIES = {
+    "rates": (
+        "interest rates in percent",
+        re.compile(r"rate|yield|zins|taux|%|bor|onia|str\b|sofr|saron|tona|ois|repo|bill|\d ?[dwmy]", re.IGNORECASE),
+    ),
+    "cpi": ("consumer price indices", re.compile(r"[cvr]pi|hicp|ipc|inflation|consumer|all.items", re.IGNORECASE)),
+}
+"""The kinds whose wide files look just like prices: what they hold, and what one of their names usually has in it."""
 
 
 def refuse_another_kind(headers: Headers) -> None:
@@ -110,6 +118,17 @@ def refuse_a_days_range(headers: Headers, places: Sequence[int]) -> None:
             raise body.refusal(
                 f"seems to hold one instrument's open, high, low and close, in {body.listed(four)}. Give --instrument "
                 "NAME and --column price=HEADER for the close, or --column instrument= if each header is a name."
+            )
+
+
+def about_names_of_series(headers: Headers, names: Sequence[str]) -> Iterator[str]:
+    """Only its headers can show that a table of dates and numbers is not one of prices."""
+    if headers.kind in _SERIES and headers.stated.get("name") != "":
+        what, usual = _SERIES[headers.kind]
+        if not any(map(usual.search, names)):
+            yield (
+                f"Its columns, such as '{names[0][:40]}', are read as {what}, though no header says so. If they "
+                f"are prices, withdraw the file as {headers.kind}, and import it as prices."
             )
 
 

@@ -41,9 +41,11 @@ def named_head(top: Rows, kind: str, options: ReadOptions) -> Head | None:
     wanted = [word_of(stated)] if stated else ALIASES[kind][key_of(kind)]
     best, most = None, 0
     for number, row in enumerate(top):
+        # A row of data is passed over first: its thousands of numbers are costly to read as words.
+        if any(map(looks_like_date, row[:SEARCHED_COLUMNS])):
+            continue
         words = list(map(word_of, row))
-        keys = [words.index(word) for word in sorted(set(words).intersection(wanted), key=wanted.index)]
-        if not keys or any(map(looks_like_date, row[:SEARCHED_COLUMNS])):
+        if not (keys := [words.index(word) for word in sorted(set(words).intersection(wanted), key=wanted.index)]):
             continue
         # "Data" and "Time" may head other things.
         below = top[number + 1 : number + 1 + _MOST_NOTES]
