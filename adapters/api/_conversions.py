@@ -1,9 +1,9 @@
 """Between the application's values and a Python caller's."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 import pandas as pd
 
@@ -12,11 +12,18 @@ from indexledger.adapters.application.commands.inputs.deliveries import read_fil
 from indexledger.adapters.files import PathLike, read_document
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source
+from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts.parsed_file import Reading
 from indexledger.domain.moments import parse_date
 from indexledger.domain.tables import Table
 
+if TYPE_CHECKING:
+    from indexledger._index import Index
+
 Day = str | dt.date
+OneIndex: TypeAlias = "str | Index"
+Indices: TypeAlias = "OneIndex | Sequence[OneIndex]"
+"""One, several, ids with commas between, or a family's name."""
 _DATE_COLUMNS = ("date", "ex_date", "selection_day", "adjustment_day")
 
 
@@ -34,7 +41,21 @@ def frame(table: Table, position: int, index: str | None = None, *, exact: bool 
             columns[name] = pd.Series(cells, dtype=None if cells else object)
     result = pd.DataFrame(columns) if index is None else pd.DataFrame(columns).set_index(index)
     result.attrs["position"] = position
+    if table.title:
+        result.attrs["title"] = table.title
     return result
+
+
+@overload
+def ids_of(indices: Indices) -> str: ...
+@overload
+def ids_of(indices: None) -> None: ...
+def ids_of(indices: "Indices | None") -> str | None:
+    """As the command line takes them, with commas between."""
+    if indices is None:
+        return None
+    several = indices if isinstance(indices, Iterable) and not isinstance(indices, str) else [indices]
+    return ",".join(str(getattr(one, "id", one)) for one in several)
 
 
 def optional_date(day: Day | None) -> dt.date | None:
@@ -44,6 +65,8 @@ def optional_date(day: Day | None) -> dt.date | None:
 def readings(
     kind: str, sources: Sequence[Source], options: ReadOptions | None, *, withdrawal: bool = False
 ) -> list[Reading]:
+    if not isinstance(kind, str):
+        raise InvalidInputError('Give the kind of input first, as in record("prices", frame).')
     return read_files(sources, kind, options or ReadOptions(), withdrawal=withdrawal)
 
 

@@ -82,10 +82,10 @@ class Feed(Given):
 
 
 class Inputs(Given):
-    def feed_differences(self, *, as_of: AsOf = None) -> pd.DataFrame:
-        """The rows in which the index differs from the feed, with both values."""
+    def feed_differences(self, kind: str | None = None, *, as_of: AsOf = None) -> pd.DataFrame:
+        """The rows in which the index differs from the feed, in one kind of input or in all, with both values."""
         snapshot = self._app.snapshot(as_of, self.id)
-        return frame(given.feed_differences(snapshot, self.id), snapshot.position)
+        return frame(given.feed_differences(snapshot, self.id, kind), snapshot.position)
 
     def reconcile(
         self,

@@ -1,9 +1,8 @@
 """The files for those who track the indices of a family, or of the whole ledger."""
 
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from indexledger._conversions import Day, optional_date
+from indexledger._conversions import Day, Indices, ids_of, optional_date
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.files import PathLike
 from indexledger.domain.moments import AsOf
@@ -18,7 +17,7 @@ class ClientFiles(Handle):
         out: PathLike,
         date: Day | None = None,
         *,
-        ids: str | Sequence[str] | None = None,
+        indices: "Indices | None" = None,
         as_of: AsOf = None,
         check: bool = True,
     ) -> "FilesWritten":
@@ -28,7 +27,6 @@ class ClientFiles(Handle):
         """
         from indexledger.adapters.application.queries.client_files import write_client_files
 
-        snapshot = self._app.snapshot(as_of, None if ids is None else self._app.snapshot().resolve(ids)[0])
-        chosen = list(snapshot.catalogue) if ids is None else snapshot.resolve(ids)
-        done = write_client_files(snapshot, chosen, optional_date(date), out)
+        ids = ids_of(indices)
+        done = write_client_files(self._app.snapshot(as_of, ids), ids, optional_date(date), out)
         return done.checked() if check else done

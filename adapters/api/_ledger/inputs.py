@@ -1,9 +1,11 @@
 """Creating indices, and delivering files to many at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
-from indexledger._conversions import readings
+import pandas as pd
+
+from indexledger._conversions import Day, Indices, frame, ids_of, optional_date, readings
 from indexledger._index import Index
 from indexledger._index.inputs import Feed
 from indexledger._ledger.handle import Handle
@@ -12,6 +14,7 @@ from indexledger.adapters.application.commands.create_index import checked_reque
 from indexledger.adapters.application.commands.inputs import import_facts
 from indexledger.adapters.application.commands.inputs.import_facts import Imported, ImportOptions, OnConflict
 from indexledger.adapters.application.commands.inputs.withdraw_facts import Withdrawn, withdraw
+from indexledger.adapters.application.queries.reconciling import reconcile_file
 from indexledger.adapters.readers.definition_overrides import DefinitionSource
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source
@@ -71,7 +74,7 @@ class Inputs(Handle):
         self,
         kind: str,
         *files: Source,
-        indices: str | Sequence[str] | None = None,
+        indices: "Indices | None" = None,
         options: ReadOptions | None = None,
         source: str | None = None,
         on_conflict: OnConflict = "refuse",
@@ -81,15 +84,39 @@ class Inputs(Handle):
     ) -> Imported:
         """Give the files to `indices` or a family, or else to the feed, from which each index copies what it needs."""
         how = ImportOptions(source, on_conflict, reinstate, reason, dry_run)
-        return import_facts.import_readings(self._app, declared(self._by), indices, readings(kind, files, options), how)
+        return import_facts.import_readings(
+            self._app, declared(self._by), ids_of(indices), readings(kind, files, options), how
+        )
+
+    def reconcile(
+        self,
+        indices: Indices,
+        theirs: Source,
+        *,
+        tolerance_bp: float = 0,
+        view: str = "published",
+        options: ReadOptions | None = None,
+        as_of: AsOf = None,
+        first: Day | None = None,
+        holdings: bool = False,
+    ) -> pd.DataFrame:
+        """As `Index.reconcile`, for several indices or a family, each of which has a column in `theirs`."""
+        snapshot = self._app.snapshot(as_of, ids := ids_of(indices))
+        found = reconcile_file(
+            snapshot, ids, theirs, options or ReadOptions(),
+            tolerance_bp=tolerance_bp, view=view, first=optional_date(first), holdings=holdings,
+        )  # fmt: skip
+        return frame(found.differences, snapshot.position, "date")
 
     def withdraw(
         self,
         kind: str,
         *files: Source,
         reason: str,
-        indices: str | Sequence[str] | None = None,
+        indices: "Indices | None" = None,
         options: ReadOptions | None = None,
     ) -> Withdrawn:
         """Take back facts that no published level used: from `indices` or a family, or else from the feed."""
-        return withdraw(self._app, declared(self._by), indices, readings(kind, files, options, withdrawal=True), reason)
+        return withdraw(
+            self._app, declared(self._by), ids_of(indices), readings(kind, files, options, withdrawal=True), reason
+        )

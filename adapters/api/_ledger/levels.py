@@ -1,11 +1,11 @@
 """The levels of many indices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import BinaryIO
 
 import pandas as pd
 
-from indexledger._conversions import Day, frame, optional_date
+from indexledger._conversions import Day, Indices, frame, ids_of, optional_date
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.all_indices import ClosedAll
@@ -26,7 +26,7 @@ class Levels(Handle):
         self,
         through: Day | None = None,
         *,
-        only: str | Sequence[str] | None = None,
+        indices: "Indices | None" = None,
         accept: str | None = None,
         dry_run: bool = False,
         workers: int = 1,
@@ -35,24 +35,41 @@ class Levels(Handle):
     ) -> ClosedAll:
         """One failure stops no other index. It raises once all have been tried, unless `check` is false.
 
-        `only` is ids, ids with commas between, or a family.
+        `indices` is some of them or a family, and by default all.
         """
         options = CloseOptions(optional_date(through), accept, dry_run)
         done = all_indices.close_all(
-            self._app, declared(self._by), options, only=only, workers=Workers(workers, scheduler)
+            self._app, declared(self._by), options, only=ids_of(indices), workers=Workers(workers, scheduler)
         )
         return done.checked() if check else done
 
     def live(
         self,
-        indices: str | Sequence[str],
+        indices: Indices,
         ticks: PathLike | BinaryIO,
         *,
         date: Day | None = None,
         show: Callable[[str, Table], None] = lambda *_: None,
     ) -> list[Streamed]:
         """As `Index.live`, for several indices on one stream. An underlying's levels feed those built on it."""
-        return stream_ticks_to_all(self._app, declared(self._by), indices, pieces(ticks), optional_date(date), show)
+        return stream_ticks_to_all(
+            self._app, declared(self._by), ids_of(indices), pieces(ticks), optional_date(date), show
+        )
+
+    def levels(
+        self,
+        indices: Indices,
+        first: Day | None = None,
+        last: Day | None = None,
+        *,
+        view: str = "published",
+        as_of: AsOf = None,
+        exact: bool = False,
+    ) -> pd.DataFrame:
+        """As `Index.levels`, for several indices or a family. The column `index` names each."""
+        snapshot = self._app.snapshot(as_of, ids := ids_of(indices))
+        table = published.levels_by_index(snapshot, ids, optional_date(first), optional_date(last), view)
+        return frame(table, snapshot.position, "date", exact=exact)
 
     def publications(self, since: int = 0, *, as_of: AsOf = None, exact: bool = False) -> pd.DataFrame:
         """Every level published after position `since`, revisions included."""

@@ -46,10 +46,12 @@ def levels_of(
     snapshot: Snapshot, ids: str, first: dt.date | None = None, last: dt.date | None = None, view: str = "published"
 ) -> Table:
     """For a family or several ids, `index` is the last column."""
-    tables = {id: levels(snapshot, id, first, last, view) for id in snapshot.resolve(ids)}
-    if ids in tables:
-        return tables[ids]
-    return Table((*LEVEL_COLUMNS, "index"), [(*row, id) for id, table in tables.items() for row in table.rows])
+    return (levels if snapshot.resolve(ids) == [ids] else levels_by_index)(snapshot, ids, first, last, view)
+
+
+def levels_by_index(snapshot: Snapshot, ids: str, first: dt.date | None, last: dt.date | None, view: str) -> Table:
+    rows = [(*row, id) for id in snapshot.resolve(ids) for row in levels(snapshot, id, first, last, view).rows]
+    return Table((*LEVEL_COLUMNS, "index"), rows)
 
 
 def inherited(snapshot: Snapshot, index: Index) -> dict[dt.date, Inherited]:

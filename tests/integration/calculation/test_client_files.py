@@ -135,8 +135,18 @@ def test_a_late_index_of_a_family_stops_no_other(in_memory, tmp_path):
     for id in ("TWO", "LATE"):
         two_shares(in_memory, id, close=id == "TWO", family="PAIR")
     with pytest.raises(CheckFailedError, match="No files were written for LATE"):
-        in_memory.files(tmp_path, "2024-01-05", ids="PAIR")
+        in_memory.files(tmp_path, "2024-01-05", indices="PAIR")
     assert len(everything(tmp_path)) == 6
+
+
+def test_no_files_are_due_on_the_evening_of_a_holiday_or_a_disruption(in_memory, tmp_path):
+    shut, disrupted, working = (two_shares(in_memory, id) for id in ("SHUT", "DISRUPTED", "TWO"))
+    shut.record("holidays", upload("date,calendar,status\n2024-01-08,WEEKDAYS,closed"))
+    disrupted.decide("disruption", "2024-01-08", reason="A storm").approve(by="approver")
+    working.record("prices", upload("date,AAA,BBB\n2024-01-08,104,52"))
+    in_memory.close_all()
+    done = in_memory.files(tmp_path, "2024-01-08")
+    assert (sorted(done.skipped), [one.index for one in done.written]) == (["DISRUPTED", "SHUT"], ["TWO"])
 
 
 @pytest.mark.slow

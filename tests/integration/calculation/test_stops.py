@@ -103,7 +103,7 @@ def test_close_and_verify_take_several_ids_or_a_family(ledger, cli, clock):
         two_shares(ledger, id, close=False, **({"family": family} if family else {}))
     assert [one["index"] for one in cli("close", "PAIR", "--format", "json").json["closed"]] == ["ONE", "TWO"]
     clock.time = dt.datetime.now(dt.UTC)
-    assert [len(one.levels.rows) for one in ledger.close_all(only="TWO,THREE").closed] == [4, 0]
+    assert [len(one.levels.rows) for one in ledger.close_all(indices="TWO,THREE").closed] == [4, 0]
     assert levels_of(ledger.index("FOUR")) == []
     assert [row["stream"] for row in cli("verify", "PAIR,FOUR", "--format", "csv").rows] == ["FOUR", "ONE", "TWO"]
     assert "NINE" in cli("close", "FOUR,NINE", status=1).err

@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries.client_files.file_set import FileSet, Manifest, client_files
+from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.files import PathLike, new_file, sync_folder
 from indexledger.domain.errors import CheckFailedError, LedgerError, RefusedError, StorageError
 from indexledger.domain.results import Result
@@ -37,14 +38,17 @@ class _Position(Struct):
     position: int
 
 
-def write_client_files(snapshot: Snapshot, ids: Sequence[str], day: dt.date | None, out: PathLike) -> FilesWritten:
-    """Of several indices, one that fails stops no other."""
+def write_client_files(
+    snapshot: Snapshot, indices: str | Sequence[str] | None, day: dt.date | None, out: PathLike
+) -> FilesWritten:
+    """For some indices, a family, or with None for all. Of several, one that fails stops no other."""
+    ids = list(snapshot.catalogue) if indices is None else snapshot.resolve(indices)
     done = FilesWritten(str(out), [], {}, {}, snapshot.position)
     for id in ids:
-        if len(ids) > 1 and day and (why := _why_none_are_due(snapshot, id, day)):
-            done.skipped[id] = why
-            continue
         try:
+            if len(ids) > 1 and day and (why := _why_none_are_due(snapshot, id, day)):
+                done.skipped[id] = why
+                continue
             _write(files := client_files(snapshot, id, day), Path(out))
         except LedgerError as error:
             if len(ids) == 1:
@@ -61,8 +65,14 @@ def _why_none_are_due(snapshot: Snapshot, id: str, day: dt.date) -> str | None:
         return f"It starts on {index.definition.start_date}."
     if day > (index.terminated_on or day):
         return f"It ended on {index.terminated_on}."
-    if index.has_published(day) and day not in snapshot.publications(id).levels():
-        return f"It has no level on {day}."
+    if index.has_published(day):
+        return None if day in snapshot.publications(id).levels() else f"It has no level on {day}."
+    # A close does not pass a holiday or a disrupted day until the next level, so that evening it is unpublished.
+    market = Command(snapshot).book(index, dt.date.max).market()
+    if not market.calendar(index.version_on(day).definition.calendar).is_open(day):
+        return f"{day} is not one of its calculation days."
+    if any(decision.date == day for decision in market.decisions("disruption")):
+        return f"The committee has declared {day} disrupted."
     return None
 
 

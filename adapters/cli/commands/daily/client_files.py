@@ -34,10 +34,8 @@ def files(
 
     if (id is None) != every:
         raise UsageError("Name an index, several with commas between, or a family; or give --all.")
-    with common.open() as app:
-        ids = app.snapshot().resolve(id) if id is not None else []
-        snapshot = app.snapshot(common.as_of, ids[0] if ids else None)
-        done = write_client_files(snapshot, snapshot.resolve(id) if id else list(snapshot.catalogue), date, out)
+    with common.snapshot(id) as snapshot:
+        done = write_client_files(snapshot, id, date, out)
     lines = [line for manifest in done.written for line in _lines(manifest, out)]
     if common.format == "csv":
         rows = [
