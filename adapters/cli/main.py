@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from keyword import iskeyword
 
-from cyclopts import App, CycloptsError, Group, Parameter
+from cyclopts import App, CycloptsError, Group, MissingArgumentError, Parameter
 
 from indexledger.adapters.cli.options import STANDARD_INPUT, UsageError
 from indexledger.adapters.cli.output import notice
@@ -87,12 +87,18 @@ def run(arguments: Sequence[str]) -> int:
         status = build(words[0] if words else None)(words, exit_on_error=False, print_error=False)
         sys.stdout.flush()
     except (CycloptsError, UsageError) as error:
-        notice(*f"Wrong usage: {error}".splitlines(), "Add --help to see what the command takes.")
+        notice(*f"Wrong usage: {_in_words(error)}".splitlines(), "Add --help to see what the command takes.")
         return WRONG_USAGE
     except LedgerError as error:
         notice(f"Error: {error.message}", *(f"  {problem}" for problem in error.problems))
         return REFUSED
     return status or DONE
+
+
+def _in_words(error: CycloptsError | UsageError) -> str:
+    if isinstance(error, MissingArgumentError) and (argument := error.argument) and not error.tokens_so_far:
+        return f"Give {argument.name}{' and its value' * argument.name.startswith('-')}."
+    return str(error)
 
 
 def main() -> None:

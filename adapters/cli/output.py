@@ -39,6 +39,8 @@ def show_rows(common: Common, name: str, table: Table, position: int, *, hidden:
         say_json({"position": position, name: table})
     else:
         say_table(table.without(hidden) if common.format == "table" else table, common)
+        # A title can say that the rows are only a preview, and CSV has no place for it.
+        notice(*[f"{table.title}."] * (common.format == "csv" and bool(table.title)))
         notice(f"As of position {position}." + ("" if table.rows else f" There are no {name}."))
 
 

@@ -4,7 +4,8 @@ import datetime as dt
 import re
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from copy import deepcopy
+from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 import msgspec
@@ -13,7 +14,7 @@ import tomli_w
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.readers import limits
 from indexledger.adapters.readers.options import Upload
-from indexledger.adapters.templates import template_text
+from indexledger.adapters.templates import template_names, template_text
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.index.definition import Definition
 
@@ -81,8 +82,8 @@ def require_shallow(name: str, toml: str) -> None:
 
 def with_settings(table: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of `table` in which each dotted key has its new value."""
-    result = deepcopy(dict(table))
-    for key, value in settings.items():
+    result: dict[str, Any] = _as_toml(table)
+    for key, value in _as_toml(settings).items():
         *parents, last = key.split(".")
         if len(parents) > limits.NESTING:
             raise limits.past_limit(f"The key {key[:20]}...", "levels of nesting", limits.NESTING)
@@ -93,7 +94,9 @@ def with_settings(table: Mapping[str, Any], settings: Mapping[str, Any]) -> dict
             target = target[parent]
             if not isinstance(target, dict):
                 raise InvalidInputError(f"{key} cannot be set, because {parent} is not a table.")
-        target[last] = value
+        # A table that names no kind cannot be a whole method, so it changes single keys.
+        is_part = key == "method" and isinstance(value, dict) and "kind" not in value
+        target[last] = with_keys(target, {key: value})[key] if is_part else value
     return result
 
 
@@ -111,7 +114,24 @@ def with_keys(table: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, An
 def table_in(source: DefinitionSource) -> Mapping[str, Any]:
     from indexledger.adapters.readers.definition_toml import read_definition
 
+    if isinstance(source, str) and source in template_names() and not Path(source).exists():
+        raise InvalidInputError(f"There is no file {source}. For the template, give --template {source}.")
     return source if isinstance(source, Mapping) else read_definition(source)
+
+
+def _as_toml(value: Any, depth: int = 0) -> Any:
+    """A copy in the types that TOML has, of values that may come from pandas or NumPy."""
+    if depth > limits.NESTING:
+        raise limits.past_limit("The definition", "levels of nesting", limits.NESTING)
+    if hasattr(value, "items"):
+        return {key: _as_toml(entry, depth + 1) for key, entry in value.items()}
+    if isinstance(value, list | tuple):
+        return [_as_toml(entry, depth + 1) for entry in value]
+    if isinstance(value, dt.datetime) and (value.hour, value.minute, value.second) == (0, 0, 0):
+        return value.date()
+    if isinstance(value, Decimal):
+        return float(value)
+    return _as_toml(value.tolist(), depth + 1) if hasattr(value, "tolist") else value
 
 
 def _as_table(definition: Definition) -> dict[str, Any]:

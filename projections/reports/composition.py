@@ -10,13 +10,13 @@ from typing import NamedTuple
 import pycountry
 
 from indexledger.domain.facts.kinds import Cell
+from indexledger.domain.market.fx import MINOR_UNITS
 from indexledger.domain.tables import Table
 
 _LARGEST, _GROUPS = 10, 7
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 _CASH = re.compile(r"CASH( [A-Z]{3})?")
 _NOT_STATED = "Not stated"
-_MINOR_UNITS = {"GBX": "GBP", "ZAC": "ZAR", "ILA": "ILS"}
 
 Reference = Mapping[Cell, Mapping[str, Cell]]
 """Each instrument's row of reference data."""
@@ -60,7 +60,8 @@ def composition(index: str, day: dt.date, holdings: Table, reference: Reference)
 def _member(held: Mapping[str, Cell], about: Mapping[str, Cell]) -> Member:
     id, currency = str(held["instrument"]), str(held["currency"])
     country = "Cash" if _CASH.fullmatch(id) and not about else _country(id, about.get("country"))
-    return Member(id, about.get("name"), float(str(held["weight"])), country, _MINOR_UNITS.get(currency, currency))
+    major, _ = MINOR_UNITS.get(currency, (currency, 1))
+    return Member(id, about.get("name"), float(str(held["weight"])), country, major)
 
 
 def _country(instrument: str, stated: Cell) -> str:

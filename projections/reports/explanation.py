@@ -9,19 +9,23 @@ from typing import Protocol
 from indexledger.domain.engine.method_contract import Used
 from indexledger.domain.engine.notes import Note
 from indexledger.domain.errors import StorageError
-from indexledger.domain.facts.kinds import Cell, Decision, Key, Price, day_of
+from indexledger.domain.facts.kinds import Cell, Decision, History, Key, Price, day_of
 from indexledger.domain.index import events as e
+from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.fact_tables import Entry
 from indexledger.domain.moments import timestamp
 from indexledger.domain.results import Result
 from indexledger.domain.tables import Table
 from indexledger.projections.history.replayed_day import ReplayedDay
-from indexledger.projections.reports.wording import fact_label, fact_value
+from indexledger.projections.reports.inherited import Inherited
+from indexledger.projections.reports.wording import fact_label, fact_value, note_lines
 
 INPUT_COLUMNS = (
     "kind", "date", "name", "value", "use", "event", "file", "recorded_at", "by", "source", "sha256", "correction",
 )  # fmt: skip
+_REVISION_COLUMNS = ("revision", "level", "unrounded", "event", "position", "recorded_at", "by", "correction")
+_NO_METHOD = "none (inherited)"
 
 
 class Explanation(Result, frozen=True, dict=True):
@@ -53,6 +57,20 @@ class Explanation(Result, frozen=True, dict=True):
         """
         return vars(self).get("checkpoint")
 
+    @property
+    def is_inherited(self) -> bool:
+        return self.method == _NO_METHOD
+
+    def __str__(self) -> str:
+        """The level and its arithmetic, for `print`."""
+        return "\n".join([self.headline, *(f"  {line}" for line in (*self.steps, *note_lines(self.notes)))])
+
+    @property
+    def headline(self) -> str:
+        marks = [self.view, *[f"revision {self.revision}"] * bool(self.revision), *["back-tested"] * self.back_tested]
+        level = "no level" if self.level is None else f"{self.level:f}"
+        return f"{self.index} on {self.date}: {level} ({', '.join(marks)})"
+
 
 class Record(Protocol):
     """What an explanation looks up on the stream, beyond what the calculation read."""
@@ -73,19 +91,7 @@ def explain(day: ReplayedDay, record: Record) -> Explanation:
     level = None if day.unrounded is None else day.index.rounded({day.day: day.unrounded})[day.day][0]
     rule = f"to 12 significant digits, then half-up to {definition.decimals} decimals"
     rounding = f"Level: {day.unrounded!r} {rule} = {level}"
-    revisions = [
-        (
-            r.number,
-            r.level,
-            r.unrounded,
-            r.event.version,
-            r.event.position,
-            timestamp(r.event.recorded_at),
-            r.event.by.name,
-            r.proposal,
-        )
-        for r in day.revisions
-    ]
+    revisions = [_revision_row(r.number, r.level, r.unrounded, r.event, r.proposal) for r in day.revisions]
     explanation = Explanation(
         index=day.index.id,
         name=definition.name,
@@ -102,14 +108,57 @@ def explain(day: ReplayedDay, record: Record) -> Explanation:
         tables=workings.tables if workings else [],
         notes=notes,
         inputs=Table(INPUT_COLUMNS, _inputs(day, record, workings.inputs) if workings else [], "Inputs"),
-        revisions=Table(
-            ("revision", "level", "unrounded", "event", "position", "recorded_at", "by", "correction"),
-            revisions,
-            "Revisions",
-        ),
+        revisions=Table(_REVISION_COLUMNS, revisions, "Revisions"),
     )
     vars(explanation)["checkpoint"] = day.started_from
     return explanation
+
+
+def explain_inherited(index: Index, day: dt.date, view: str, inherited: Inherited, record: Record) -> Explanation:
+    """A day before the start date has no arithmetic, only an origin."""
+    definition, (level, unrounded), (_, event) = index.versions[0].definition, inherited.level, inherited.revisions[-1]
+    used = (History.kind, day, "", repr(unrounded), "the level", *_provenance(record.event, event.version))
+    revisions = [
+        _revision_row(number, *(given or (None, None)), one, e.proposal_behind(one.data))
+        for number, (given, one) in enumerate(inherited.revisions, 1)
+    ]
+    return Explanation(
+        index=index.id,
+        name=definition.name,
+        date=day,
+        view=view,
+        level=level,
+        unrounded=unrounded,
+        revision=inherited.revision,
+        back_tested=day < (definition.live_date or dt.date.min),
+        definition_version=1,
+        method=_NO_METHOD,
+        facts_position=event.position,
+        steps=[
+            f"This level is inherited. It was imported as history, and {index.id} is calculated only from "
+            f"{definition.start_date}.",
+            f"Level: {unrounded!r} half-up to {definition.decimals} decimals = {level}",
+        ],
+        tables=[],
+        notes=[],
+        inputs=Table(INPUT_COLUMNS, [used], "Inputs"),
+        revisions=Table(_REVISION_COLUMNS, revisions, "Revisions"),
+    )
+
+
+def _revision_row(
+    number: int, level: Decimal | None, unrounded: float | None, event: Event[Body], correction: str | None
+) -> tuple[Cell, ...]:
+    return (
+        number,
+        level,
+        unrounded,
+        event.version,
+        event.position,
+        timestamp(event.recorded_at),
+        event.by.name,
+        correction,
+    )
 
 
 def provenance(events: Sequence[Event[Body]], version: int) -> tuple[Cell, ...]:

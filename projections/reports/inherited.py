@@ -1,7 +1,7 @@
 """The levels from before an index's start date, which it took over and never recalculates."""
 
 import datetime as dt
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
@@ -15,26 +15,29 @@ _WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
 
 class Inherited(NamedTuple):
     level: Level
-    revision: int
+    revisions: list[tuple[Level | None, Event[Body]]]
+    """Each value that the day has had, oldest first, with its event. A withdrawal has none."""
+
+    @property
+    def revision(self) -> int:
+        return len(self.revisions)
 
 
 def inherited_levels(index: Index, events: Iterable[Event[Body]]) -> dict[dt.date, Inherited]:
     """Oldest first, with the index's decimals. Each value that replaces another is the day's next revision."""
-    levels: dict[dt.date, Decimal] = {}
-    revisions: Counter[dt.date] = Counter()
-    for body in (event.data for event in events):
-        if isinstance(body, FactsRecorded):
-            given = {fact.date: fact.level for fact in body.decoded() if isinstance(fact, History)}
-            levels |= given
-            revisions.update(given.keys())
-        elif isinstance(body, FactsWithdrawn) and body.kind == History.kind:
-            for day in map(day_of, body.keys):
-                levels.pop(day, None)
-                revisions[day] += 1
     first = index.versions[0].definition
     unit = Decimal(1).scaleb(-first.decimals)
+    revisions: dict[dt.date, list[tuple[Level | None, Event[Body]]]] = defaultdict(list)
+    for event in events:
+        if isinstance(body := event.data, FactsRecorded):
+            for fact in body.decoded():
+                if isinstance(fact, History):
+                    revisions[fact.date].append(((_WIDE.quantize(fact.level, unit), float(fact.level)), event))
+        elif isinstance(body, FactsWithdrawn) and body.kind == History.kind:
+            for day in map(day_of, body.keys):
+                revisions[day].append((None, event))
     return {
-        day: Inherited((_WIDE.quantize(level, unit), float(level)), revisions[day])
-        for day, level in sorted(levels.items())
-        if day < first.start_date
+        day: Inherited(level, revisions[day])
+        for day in sorted(revisions)
+        if day < first.start_date and (level := revisions[day][-1][0])
     }

@@ -1,6 +1,5 @@
 """Returns and risk, from the levels as a client sees them."""
 
-import calendar
 import datetime as dt
 import math
 import statistics
@@ -10,6 +9,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple, cast
 
 from indexledger.domain.facts.kinds import Cell
+from indexledger.domain.market.calendars import add_months
 from indexledger.domain.tables import Table
 
 PERIODS = ("1M", "3M", "6M", "YTD", "1Y", "3Y", "5Y", "all")
@@ -42,7 +42,7 @@ def period_of(points: Sequence[Point], period: str) -> Sequence[Point]:
     if period == "all" or not points:
         return points
     end = points[-1].date
-    start = dt.date(end.year - 1, 12, 31) if period == "YTD" else _months_before(end, _MONTHS[period])
+    start = dt.date(end.year - 1, 12, 31) if period == "YTD" else add_months(end, -_MONTHS[period])
     base = bisect_right(points, start, key=lambda point: point.date) - 1
     return points[base:] if base >= 0 else points if period == "YTD" else ()
 
@@ -104,8 +104,3 @@ def _volatility(levels: Sequence[float]) -> float | None:
 def _max_drawdown(levels: Sequence[float]) -> float:
     """The lowest of level / highest level so far - 1."""
     return min(level / peak for level, peak in zip(levels, accumulate(levels, max), strict=True)) - 1
-
-
-def _months_before(day: dt.date, months: int) -> dt.date:
-    year, month = divmod(day.year * 12 + day.month - 1 - months, 12)
-    return dt.date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))

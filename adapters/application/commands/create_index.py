@@ -24,7 +24,7 @@ from indexledger.adapters.readers.definition_overrides import (
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.errors import InvalidInputError, RefusedError
-from indexledger.domain.facts.kinds import Holiday
+from indexledger.domain.facts.kinds import Holiday, Rate, Shares
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.definition import Definition
 from indexledger.domain.index.definition_validation import parse_definition
@@ -123,8 +123,28 @@ def _create(rows: FeedRows, request: Request, template: str | None) -> Created:
             require_open_start(definition, command.book(index, dt.date.max).market().calendar(definition.calendar))
         if count := draw_on_feed(command, index, rows=rows):
             notices.append(f"{index.id} has copied the {count:,} rows of the feed that it needs so far.")
-    inputs = [kind for kind in method_of(definition)[0].inputs if not index.copies(kind)]
+        notices += _unlinked_components(command, definition)
+    inputs = [kind for kind in _inputs_of(definition) if not index.copies(kind)]
     return Created(definition.id, definition.name, inputs, existed, 0, definition.family, notices)
+
+
+def _inputs_of(definition: Definition) -> list[str]:
+    """Those of its method, less the ones that its settings leave unread."""
+    method, settings = method_of(definition)
+    unread = {Shares.kind: method.universe(settings) != Shares.kind, Rate.kind: not definition.method.get("rate")}
+    return [kind for kind in method.inputs if not unread.get(kind)]
+
+
+def _unlinked_components(command: Command, definition: Definition) -> list[str]:
+    if "underlyings" not in definition.method:
+        return []
+    priced = (name for name in definition.method["weights"] if name not in definition.underlyings)
+    return [
+        f"Warning: {name} is an index of this ledger, but {definition.id} will wait for imported prices of it. To "
+        "copy its levels instead, list it in method.underlyings."
+        for name in priced
+        if command.snapshot.head(name) is not None
+    ]
 
 
 def _completed(command: Command, request: Request) -> Request:

@@ -16,7 +16,7 @@ from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.readers.definition_overrides import DefinitionSource, rewriting, written_definition
 from indexledger.domain.engine.calculate import Calculation
 from indexledger.domain.engine.notes import Note
-from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
+from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError, StoppedError
 from indexledger.domain.index.aggregate.state import rounded
 from indexledger.domain.index.definition import Definition, DefinitionVersion
 from indexledger.domain.index.definition_validation import parse_definition
@@ -81,7 +81,14 @@ def backtest(
 def _calculated(snapshot: Snapshot, definition: Definition, inputs_from: str, through: dt.date | None) -> Calculation:
     command = Command(snapshot)
     closing = Closing(command, trial_index(command, definition, inputs_from))
-    plan = closing.plan(through)
+    try:
+        plan = closing.plan(through)
+    except StoppedError as error:
+        start = None if inputs_from == FEED else command.index(inputs_from).definition.start_date
+        if start is None or not error.day == definition.start_date < start:
+            raise
+        hint = f"The back-test starts on {error.day}, and {inputs_from} only on {start}. Try --set start_date={start}."
+        raise StoppedError(error.message, [*error.problems, hint], day=error.day) from None
     published = None if through or inputs_from == FEED else command.index(inputs_from).last_published
     if (
         published

@@ -4,7 +4,8 @@ import datetime as dt
 
 from indexledger.adapters.application.checkpoints.linked_events import events_of_facts
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries.resumed import after_the_close, replayed_day
+from indexledger.adapters.application.queries.levels import checked_view, inherited
+from indexledger.adapters.application.queries.resumed import StreamRecord, after_the_close, replayed_day
 from indexledger.domain.engine import calculate
 from indexledger.domain.errors import InvalidInputError, NotFoundError, StoppedError
 from indexledger.domain.facts.kinds import Members
@@ -74,6 +75,12 @@ def explain(
 ) -> Explanation:
     if revision is not None and view != "published":
         raise InvalidInputError("A revision belongs to the published view. Give one of --revision and --view.")
+    index = snapshot.index(id)
+    if day < index.definition.start_date and (found := inherited(snapshot, index).get(day)):
+        if revision not in (None, found.revision):
+            raise NotFoundError(f"{day} is inherited, and at revision {found.revision}. --as-of shows an earlier one.")
+        record = StreamRecord(snapshot, id, Book([]))
+        return explanation.explain_inherited(index, day, checked_view(view), found, record)
     return explanation.explain(*replayed_day(snapshot, id, day, view, revision, from_start=from_start))
 
 

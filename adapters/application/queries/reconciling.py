@@ -37,7 +37,11 @@ def reconcile_file(
     if lists := _lists_in(file, options, required=holdings):
         found = {id: _holdings(snapshot, id, lists, tolerance_bp, view, first) for id in indices}
     else:
-        theirs = _levels_in(file, options, indices)
+        try:
+            theirs = _levels_in(file, options, indices)
+        except InvalidInputError as error:
+            hint = "It was read as levels. If it lists holdings, give --holdings."
+            raise InvalidInputError(error.message, [*error.problems, hint]) from None
         found = {id: levels.reconcile(snapshot, id, theirs[id], tolerance_bp, view, first) for id in indices}
     if len(found) == 1:
         return found[indices[0]]

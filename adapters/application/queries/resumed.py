@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from indexledger.adapters.application.checkpoints import Resumed, resume_before
 from indexledger.adapters.application.ledger_view import Snapshot
-from indexledger.adapters.application.queries.levels import checked_view
+from indexledger.adapters.application.queries.levels import checked_view, inherited
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.method_contract import LastDay
 from indexledger.domain.errors import NotFoundError
@@ -86,6 +86,11 @@ def replayed_day(
     index, head = command.index(id), command.snapshot.head(id)
     start = index.definition.start_date
     if head is None or not index.has_published(day) or (day < start and not revision):
+        if day < start and day in inherited(snapshot, index):
+            raise NotFoundError(
+                f"The level of {id} on {day} is inherited, so there is no calculation behind it. Holdings and files "
+                f"begin on the start date, {start}."
+            )
         span = f"from {start} to {index.last_published}" if index.last_published else "no day yet"
         raise NotFoundError(f"{id} has no level on {day}. It has published {span}.")
     resumed = resume_before(command, index, day, day, from_start=from_start)

@@ -17,6 +17,9 @@ def frame_csv(data: "pd.DataFrame | pd.Series[Any]") -> str:
     import pandas as pd
 
     frame = data.to_frame(data.name or "value") if isinstance(data, pd.Series) else data
+    if isinstance(data, pd.Series) and data.index.nlevels == 2 and data.index.names[1] is None and data.index.is_unique:
+        # What `stack` made of a wide frame: nothing would say that its second level holds the names.
+        frame = data.unstack()
     limits.require_size("The frame", *frame.shape)
     only_numbers = frame.index.names == [None] and frame.index.dtype.kind in "iu"
     text: str = frame.to_csv(index=not only_numbers, lineterminator="\n")

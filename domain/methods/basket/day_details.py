@@ -19,7 +19,7 @@ from indexledger.domain.methods.basket.settings import CASH, BasketSettings
 from indexledger.domain.methods.overlay import held_in_turn
 from indexledger.domain.tables import Table
 
-_COLUMNS = ("instrument", "weight", "price", "priced_on", "currency", "fx", "value", "value_at_rebalance")
+_COLUMNS = ("instrument", "weight", "price", "price_date", "currency", "fx", "value", "value_at_rebalance")
 _OVER_A_QUARTER = dt.timedelta(days=100)
 
 

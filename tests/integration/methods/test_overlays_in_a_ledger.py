@@ -94,3 +94,25 @@ def test_a_workbook_names_the_delivery_behind_a_price_from_the_feed(ledger, tmp_
 
     sources = [(row["instrument"], row["source"], row["person"]) for row in values_of(tmp_path / "two.xlsx")["prices"]]
     assert sources == [(name, "The exchange, feed event 1, monday.csv", "operator") for name in ("AAA", "BBB")]
+
+
+def test_an_amended_fund_basket_closes_once_it_has_the_navs_that_it_asks_for(ledger):
+    # With a target that no volatility reaches, the exposure is its cap of 100%: the index follows the fund.
+    method = {"weights": {"OLD": 1}, "window": 2, "target_percent": 100, "max_exposure_percent": 100, "fee_percent": 0}
+    index = ledger.create(template="bond-funds-vt", id="VT", start_date="2024-01-18", start_level=1000, method=method)
+    index.record("prices", upload(csv_of("date,OLD", [(day, 100) for day in weekdays("2024-01-15", "2024-01-19")])))
+    index.record("rates", upload("date,name,rate\n2024-01-18,EURIBOR3M,0\n2024-01-19,EURIBOR3M,0"))
+    index.close()
+    index.amend(settings={"method.weights": {"NEW": 1}}, effective="2024-01-22", reason="OLD is wound up.").approve(
+        by="approver"
+    )
+    index.record("prices", price("2024-01-22", "NEW", 51))
+    with pytest.raises(
+        StoppedError, match=r"2024-01-19, has no NAV for NEW(?s:.*)3 are missing. Import earlier NAVs of"
+    ):
+        index.close()
+
+    index.record("prices", upload(csv_of("date,NEW", [(day, 50) for day in weekdays("2024-01-16", "2024-01-19")])))
+    index.close()
+    assert levels_of(index) == ["1000.00", "1000.00", "1020.00"]
+    index.verify()

@@ -60,5 +60,6 @@ def _findings(verdict: "Check") -> Iterator[str]:
         yield "Every level that is due has been published, and nothing is overdue."
     for late in verdict.late:
         yield f"{late.index} is late: {counted(late.days, 'level')} due, from {late.since}."
-        yield from (f"  {line}" for line in late.why)
+        overdue = {one.what for one in verdict.overdue if one.index == late.index}
+        yield from (f"  {line}" for line in late.why if line not in overdue)
     yield from (f"{one.index}: {one.what}" for one in verdict.overdue)

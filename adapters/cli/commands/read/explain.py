@@ -8,7 +8,6 @@ from msgspec.structs import asdict
 from indexledger.adapters.application import queries
 from indexledger.adapters.cli.options import READ, Date, Id, Read, View
 from indexledger.adapters.cli.output import layout, notice, say, say_json, show_rows
-from indexledger.adapters.rendering.cells import cell_text
 from indexledger.domain.tables import Table
 from indexledger.projections.reports.wording import note_lines
 
@@ -45,15 +44,14 @@ def explain(
     else:
         say(*_page(day))
         notice(f"As of position {snapshot.position}.")
-    if day.checkpoint is None:
-        notice("Replayed from the start date, with no checkpoint.")
-    else:
+    if day.checkpoint is not None:
         notice(f"Replayed from the checkpoint of {day.checkpoint}. --from-start replays every day.")
+    elif not day.is_inherited:
+        notice("Replayed from the start date, with no checkpoint.")
 
 
 def _page(day: "Explanation") -> Iterator[str]:
-    marks = [day.view, *([f"revision {day.revision}"] if day.revision else []), *["back-tested"] * day.back_tested]
-    yield f"{day.index} on {day.date}: {cell_text(day.level) or 'no level'} ({', '.join(marks)})"
+    yield day.headline
     yield day.name
     yield f"Method {day.method}, definition version {day.definition_version}, facts of position {day.facts_position}."
     for title, lines in (("Calculation", day.steps), ("Notes", note_lines(day.notes))):

@@ -32,7 +32,7 @@ def levels(id: Ids, /, *, first: From = None, last: To = None, view: View = "pub
 
 
 def publications(*, since: int = 0, common: Read = READ) -> None:
-    """The feed for vendors: every level of every index as it was published, revisions included.
+    """For vendors: every level of every index as it was published, revisions included.
 
     Args:
         since: Only what was published after this position.

@@ -44,9 +44,11 @@ def create(
     with common.open(create=not requests[0].definition.underlyings) as app:
         created = commands.create_index.create_indices(app, by, requests, template)
     first, lines = created[0], []
-    for one in created:
+    for one, (definition, _) in zip(created, requests, strict=True):
         did = "already exists, with this definition" if one.existed else f"was created at position {one.position}"
-        lines += [f"{one.id} ({one.name}) {did}.", *one.notices]
+        # A template's own start is easily overlooked, and cannot be amended.
+        start = f"It starts at {definition.start_level:.12g} {definition.currency} on {definition.start_date}."
+        lines += [f"{one.id} ({one.name}) {did}.{'' if one.existed else f' {start}'}", *one.notices]
     name, verb = (first.id, "It reads") if len(created) == 1 else (first.family, "They read")
     if kinds := list(dict.fromkeys(kind for one in created for kind in one.inputs)):
         lines.append(f"{verb} {', '.join(kinds)}: `indexledger import {name} KIND FILE`.")
