@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import msgspec
@@ -17,6 +17,7 @@ from indexledger.adapters.files import PathLike, read_document
 from indexledger.domain.errors import InvalidInputError, StorageError, UnsupportedError
 from indexledger.domain.index import hash_chain
 from indexledger.domain.index.hash_chain import Link
+from indexledger.domain.index.intraday_session import index_of
 
 SEAL_FORMAT = 1
 _CLOCKS_DIFFER_BY = dt.timedelta(minutes=5)
@@ -32,6 +33,10 @@ class Seal(Struct, frozen=True, forbid_unknown_fields=True):
         """The same however the file is laid out, so that a seal survives being sent by mail."""
         return json.dumps(msgspec.to_builtins(self), sort_keys=True, separators=(",", ":")).encode()
 
+    def streams_of(self, ids: Collection[str | None]) -> set[str]:
+        """An index's intraday levels are among them, so that they cannot be left out unseen."""
+        return {stream for stream in self.streams if index_of(stream) in ids}
+
 
 class SealFile(Struct, frozen=True, omit_defaults=True):
     seal: Seal
@@ -46,8 +51,12 @@ class Judged(NamedTuple):
     remarks: list[str]
 
 
-def read_seal(path: PathLike, trusted_key: str | None, time_stamp_root: PathLike | None = None) -> Judged:
-    """The seal, what is wrong with its signature and its time stamp, and what may be said of them."""
+def given_seal(path: PathLike | None, trusted_key: str | None, time_stamp_root: PathLike | None) -> Judged | None:
+    """The seal if there is one, what is wrong with its signature and its time stamp, and what may be said of them."""
+    if path is None:
+        if time_stamp_root is not None:
+            raise InvalidInputError("A time stamp is on a seal. Give --seal FILE too.")
+        return None
     try:
         written = json.loads(read_document(path)[1])
         require_known_format(path, written["seal"]["format"], SEAL_FORMAT)

@@ -57,11 +57,18 @@ def judge_stamp(answer: bytes, content: bytes, root: PathLike) -> tuple[dt.datet
         return None, "it cannot be read"
     if response.tst_info.message_imprint.message != sha256(content).digest():
         return None, "it is the time stamp of something else"
-    try:
-        VerifierBuilder(roots=roots).build().verify_message(response, content)
-    except (VerificationError, ValueError):
+
+    def holds_under(trusted: list[x509.Certificate]) -> bool:
+        try:
+            return VerifierBuilder(roots=trusted).build().verify_message(response, content)
+        except (VerificationError, ValueError):
+            return False
+
+    if not holds_under(roots):
         return None, f"it is not signed by a time-stamping authority under the root in {root}"
-    return _utc(response.tst_info.gen_time), "; ".join(one.subject.rfc4514_string() for one in roots[:3])
+    # A file may hold the roots of many authorities, or a root with the certificates below it.
+    names = (one.subject.rfc4514_string() for one in roots if holds_under([one]))
+    return _utc(response.tst_info.gen_time), next(names, f"the certificates in {root}")
 
 
 def _require_client() -> None:

@@ -11,6 +11,7 @@ from playwright.sync_api import sync_playwright
 from indexledger import Ledger, checker, keygen
 from indexledger.adapters.exports.package.zip_writer import new_zip
 from tests.conftest import unavailable
+from tests.integration.evidence.test_seals import without_intraday
 from tests.support.ledgers import Clock, command_line, hedged_pair
 from tests.support.packages import FORMAT_1, edited, eventful, members, rechained, repack, unsigned, without_line
 
@@ -154,6 +155,11 @@ def test_a_rewritten_chain_is_found_by_the_seal(check, folder, tmp_path):
     forged = rechained(unsigned(members(folder / "one.zip")), "TWO", b'"os_user":"', b'"os_user":"x')
     status, words = check(repack(tmp_path / "forged.zip", forged, mend_manifest=True), None, folder / "seal.json")
     assert (status, "TWO was rewritten" in words) == ("failed", True)
+
+
+def test_a_sealed_stream_that_was_left_out_is_found_by_the_seal(check, folder, tmp_path):
+    status, words = check(without_intraday(folder / "ledger.db", tmp_path), None, folder / "seal.json")
+    assert (status, "TWO/intraday was cut short" in words) == ("failed", True)
 
 
 def test_files_that_are_added_missing_or_doubled_are_named(check, folder, tmp_path):

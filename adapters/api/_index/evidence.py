@@ -2,9 +2,8 @@
 
 from indexledger._conversions import Day, optional_date
 from indexledger._index.handle import Handle
-from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.evidence.export import Exported, export
-from indexledger.adapters.application.evidence.seal import held_against_seal
+from indexledger.adapters.application.evidence.seal import verify_ledger
 from indexledger.adapters.files import PathLike
 from indexledger.domain.moments import AsOf
 from indexledger.projections.verification.verdicts import Verification
@@ -21,8 +20,7 @@ class Evidence(Handle):
         check: bool = True,
     ) -> Verification:
         """Check the chain and the procedure, and rebuild every level. A failure raises, unless `check` is false."""
-        found = all_indices.verify(self._app, self.id, as_of)
-        found = held_against_seal(self._app, found, self.id, seal, public_key, time_stamp_root)
+        found = verify_ledger(self._app, self.id, as_of, seal, public_key, time_stamp_root)
         return found.checked() if check else found
 
     def export(

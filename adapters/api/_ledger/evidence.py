@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from indexledger._conversions import Day, optional_date
 from indexledger._ledger.handle import Handle
-from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.evidence import backup_restore
 from indexledger.adapters.application.evidence import seal as sealing
 from indexledger.adapters.application.evidence.export import Exported, export, snapshot_for
@@ -28,9 +27,9 @@ class Evidence(Handle):
         check: bool = True,
     ) -> Verification:
         """Verify some indices, a family or all, and that they extend a `seal`. A failure raises, if `check` is true."""
-        ids = indices if indices is None or isinstance(indices, str) else ",".join(indices)
-        found = all_indices.verify(self._app, ids, as_of, workers=Workers(workers, scheduler))
-        found = sealing.held_against_seal(self._app, found, ids, seal, public_key, time_stamp_root)
+        found = sealing.verify_ledger(
+            self._app, indices, as_of, seal, public_key, time_stamp_root, workers=Workers(workers, scheduler)
+        )
         return found.checked() if check else found
 
     def seal(

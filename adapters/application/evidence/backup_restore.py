@@ -6,11 +6,10 @@ from functools import lru_cache
 from sqlalchemy import Connection
 
 from indexledger.adapters.application.application import App
-from indexledger.adapters.application.evidence.seal import require_no_root
 from indexledger.adapters.exports import signatures
 from indexledger.adapters.exports.package.check import check_package
 from indexledger.adapters.exports.package.reader import open_package
-from indexledger.adapters.exports.seals import read_seal, seal_problems
+from indexledger.adapters.exports.seals import given_seal, seal_problems
 from indexledger.adapters.files import PathLike
 from indexledger.adapters.store import commit_log, documents, schema
 from indexledger.adapters.store.databases.new_ledgers import copy_tables, new_ledger
@@ -20,6 +19,8 @@ from indexledger.domain.index.hash_chain import Link
 from indexledger.domain.results import Result
 from indexledger.projections.verification.chain import commits_of
 from indexledger.projections.verification.verdicts import Verification, kept_documents
+
+_OLDER_THAN_THE_SEAL = "The seal is later than the package. If the package was exported before it, use an earlier seal."
 
 
 class Copied(Result, frozen=True):
@@ -43,17 +44,24 @@ def verify_package(
     time_stamp_root: PathLike | None = None,
 ) -> Verification:
     trusted = None if public_key is None else signatures.public_key(public_key)
-    if seal is None:
-        require_no_root(time_stamp_root)
+    judged = given_seal(seal, trusted, time_stamp_root)
     with open_package(path) as package:
         found = check_package(package, trusted)
-        if seal is None or not found.ok:
+        if judged is None or not found.ok:
             return found
-        sealed, problems, remarks = read_seal(seal, trusted, time_stamp_root)
+        sealed, problems, remarks = judged
         streams, links = package.manifest.streams, lru_cache(maxsize=1)(package.links)
         if sealed.streams.keys().isdisjoint(streams):
             problems.append("The seal covers none of the package's streams.")
-        problems += seal_problems(sealed, streams, lambda stream, version: links(stream)[version - 1 : version])
+
+        def link_at(stream: str, version: int) -> Sequence[Link]:
+            return links(stream)[version - 1 : version] if stream in streams else []
+
+        # Format 1 has no intraday levels of the indices that the exported one is built on.
+        due = sealed.streams_of(streams if package.manifest.format > 1 else [package.manifest.index])
+        if missing := list(seal_problems(sealed, {*streams, *due}, link_at)):
+            problems += missing
+            remarks += [_OLDER_THAN_THE_SEAL] if found.position < sealed.position else []
     remarks += [] if problems else [f"The package extends the seal of position {sealed.position}."]
     return Verification.of(found.verdicts, found.position, problems, [*found.remarks, *remarks])
 

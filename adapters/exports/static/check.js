@@ -92,6 +92,10 @@ async function checkStreams(found, zip, manifest, seal, progress) {
   if (found.wrong.length === before && totals.position !== manifest.position) {
     found.wrong.push(`The manifest is of position ${manifest.position}, but the events end at ${totals.position}.`);
   }
+  for (const stream of Object.keys(seal?.streams ?? {})) {
+    const isLeftOut = !streams.includes(stream) && indices.has(stream.split("/")[0]);
+    if (isLeftOut) found.wrong.push(sealProblem(seal, stream, []));
+  }
   if (seal && !streams.some((stream) => Object.hasOwn(seal.streams, stream))) {
     found.wrong.push("The seal covers none of the package's streams.");
   }

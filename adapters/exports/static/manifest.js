@@ -100,7 +100,9 @@ function sealIn(text) {
 // A whole chain that holds the sealed hash also holds everything before it.
 function sealProblem(seal, stream, events) {
   const head = Object.hasOwn(seal.streams, stream) ? seal.streams[stream] : { version: 0 };
-  if (head.version > events.length) return `${stream} was cut short: the seal holds its event ${head.version}.`;
+  if (head.version > events.length) {
+    return `${stream} was cut short, or the seal is later than the package: the seal holds its event ${head.version}.`;
+  }
   if (head.version && events[head.version - 1].hash !== head.hash) {
     return `${stream} was rewritten: event ${head.version} is not the one that was sealed.`;
   }

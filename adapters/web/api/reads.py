@@ -7,9 +7,10 @@ from litestar import get
 from litestar.params import FromQuery
 from msgspec.structs import asdict
 
-from indexledger.adapters.application import all_indices, users
+from indexledger.adapters.application import users
 from indexledger.adapters.application.commands import record_ticks
 from indexledger.adapters.application.commands.governance import registers
+from indexledger.adapters.application.evidence.seal import verify_ledger
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.queries import index_details, performance
 from indexledger.adapters.application.queries import inputs as recorded
@@ -175,7 +176,7 @@ def records(request: Call, id: Id, as_of: AsOf = None, register: Text = None) ->
 def verify(request: Call, id: Id, as_of: AsOf = None) -> Json:
     """Check the chain and the procedure, and rebuild every level. `ok` is the result."""
     snapshot = snapshot_of(request, as_of, id)
-    return _answer(snapshot, **asdict(all_indices.verify(ledger_of(request), id, snapshot.position)))
+    return _answer(snapshot, **asdict(verify_ledger(ledger_of(request), id, snapshot.position)))
 
 
 @get("/publications", sync_to_thread=True)

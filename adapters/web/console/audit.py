@@ -2,8 +2,10 @@
 
 from litestar import get
 
-from indexledger.adapters.application import all_indices, users
+from indexledger.adapters.application import users
+from indexledger.adapters.application.evidence.seal import verify_ledger
 from indexledger.adapters.application.queries import inputs as recorded
+from indexledger.adapters.rendering.verification import conclusion, verdicts_table
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.console.members import inputs_page
 from indexledger.adapters.web.parameters import Count, Flag, From, Id, Number, Text, To, day
@@ -12,7 +14,6 @@ from indexledger.adapters.web.views.page import Html, Page
 from indexledger.domain.index.events import PricesRecorded, UnderlyingCopied, access, documents_of
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import TOPICS
-from indexledger.domain.tables import Table
 from indexledger.projections.reports.access import said
 from indexledger.projections.reports.event_log import LogFilter, summary
 from indexledger.projections.verification.verdicts import Verification
@@ -78,20 +79,18 @@ def access_log(request: Call, first: From = None, last: To = None, person: Text 
 @get("/indices/{id:str}/audit", sync_to_thread=True)
 def audit(request: Call, id: Id) -> Html:
     page = Page(request, id)
-    return _audit_page(page, all_indices.verify(ledger_of(request), id, page.snapshot.position))
+    return _audit_page(page, verify_ledger(ledger_of(request), id, page.snapshot.position))
 
 
 @get("/audit", sync_to_thread=True)
 def audit_all(request: Call, verify: Flag = False) -> Html:
     page = Page(request)
     position = page.snapshot.position
-    return _audit_page(page, all_indices.verify(ledger_of(request), None, position) if verify else None)
+    return _audit_page(page, verify_ledger(ledger_of(request), None, position) if verify else None)
 
 
 def _audit_page(page: Page, result: Verification | None) -> Html:
-    rows = [(x.stream, x.status, x.events, x.levels, x.head) for x in (() if result is None else result.verdicts)]
-    verdicts = Table(("stream", "status", "events", "levels", "last_hash"), rows)
-    return page.render("audit/audit", result=result, verdicts=verdicts)
+    return page.render("audit/audit", result=result, verdicts=verdicts_table, conclusion=conclusion)
 
 
 # Litestar cannot run one handler with two paths in a thread, so each path has its own.

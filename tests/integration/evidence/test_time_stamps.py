@@ -96,6 +96,15 @@ def test_a_stamped_seal_proves_the_time_for_a_ledger_and_a_package(ledger, cli, 
     assert verify_package(package, seal="seal.json", time_stamp_root=folder / "root.pem").ok
 
 
+def test_of_several_roots_the_one_that_holds_is_named(ledger, key, authority, tmp_path):
+    url, folder, _ = authority
+    (roots := tmp_path / "roots.pem").write_text(
+        (folder / "stranger.pem").read_text() + (folder / "root.pem").read_text()
+    )
+    seal = ledger.seal(tmp_path / "seal.json", key=key, time_stamp=url).file
+    assert "says an authority under CN=Test-root." in " ".join(ledger.verify(seal=seal, time_stamp_root=roots).remarks)
+
+
 def test_openssl_checks_a_stamp_as_the_manual_says(ledger, key, authority, tmp_path):
     ledger.seal(tmp_path / "seal.json", key=key, time_stamp=authority[0])
     file = json.loads((tmp_path / "seal.json").read_text())

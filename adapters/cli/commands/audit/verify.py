@@ -1,20 +1,19 @@
 """`verify`, and the keys and seals that it checks."""
 
-from typing import TYPE_CHECKING
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from msgspec.structs import asdict
 
-from indexledger.adapters import application
 from indexledger.adapters.application import evidence
 from indexledger.adapters.cli.options import COMMON, READ, Common, Read, UsageError
 from indexledger.adapters.cli.output import notice, progress, say_json, show_done, show_rows
 from indexledger.adapters.cli.worker_options import ONE_WORKER, WorkerFlags
 from indexledger.adapters.files import is_package
-from indexledger.domain.tables import Table
+from indexledger.adapters.rendering.verification import conclusion, verdicts_table
+from indexledger.domain.errors import NotFoundError
 from indexledger.projections.reports.wording import counted
-
-if TYPE_CHECKING:
-    from indexledger.projections.verification.verdicts import Verification
 
 
 def verify(
@@ -45,32 +44,35 @@ def verify(
                 raise UsageError("A package is verified whole. For --as-of, restore it first.")
             done = evidence.backup_restore.verify_package(target, public_key, seal, time_stamp_root)
         else:
-            with common.open() as app:
-                done = application.all_indices.verify(
-                    app, target, common.as_of, workers=workers.chosen, progress=advance
-                )
-                done = evidence.seal.held_against_seal(app, done, target, seal, public_key, time_stamp_root)
+            with _not_a_file(target), common.open() as app:
+                done = evidence.seal.verify_ledger(
+                    app, target, common.as_of, seal, public_key, time_stamp_root,
+                    workers=workers.chosen, progress=advance,
+                )  # fmt: skip
     if common.format == "json":
         say_json(asdict(done))
     elif done.verdicts or (done.ok and not done.remarks):
-        rows = [(v.stream, v.status, v.events, v.levels, v.head) for v in done.verdicts]
-        table = Table(("stream", "status", "events", "levels", "head"), rows)
-        show_rows(common, "streams", table, done.position, hidden=("head",))
-    notice(*done.remarks, *(f"Error: {problem}" for problem in done.findings()), _conclusion(done))
+        show_rows(common, "streams", verdicts_table(done), done.position, hidden=("head",))
+    notice(*done.remarks, *(f"Error: {problem}" for problem in done.findings()), conclusion(done))
     return 0 if done.ok else 1
 
 
-def _conclusion(done: "Verification") -> str:
-    if done.ok:
-        rebuilt = counted(sum(verdict.levels for verdict in done.verdicts), "level")
-        return f"The record is intact, and its facts give all {rebuilt}." if done.verdicts else "Nothing was altered."
-    if done.problems or any(verdict.status == "failed" for verdict in done.verdicts):
-        return "The record does not verify."
-    return "This release cannot verify the record. Nothing was found wrong with it, but a newer release is needed."
+@contextmanager
+def _not_a_file(target: str | None) -> Iterator[None]:
+    """A name that is no index's but a file's was meant as one."""
+    try:
+        yield
+    except NotFoundError:
+        if target is None or not os.path.lexists(target):
+            raise
+        raise NotFoundError(
+            f"{target} is neither an index nor a package, which is a file that ends in .zip and is not unpacked. "
+            "Give a ledger with --ledger, and a seal with --seal."
+        ) from None
 
 
 def keygen(out: str = "indexledger.key", *, common: Common = COMMON) -> None:
-    """Make a key for signing exports and seals. Only its owner can read the private half.
+    """Make a key for signing packages and seals. Only its owner can read the private half.
 
     Args:
         out: Where to write the private key. The public one gets .pub added.
@@ -84,6 +86,8 @@ def keygen(out: str = "indexledger.key", *, common: Common = COMMON) -> None:
 
 def seal(*, key: str, out: str, time_stamp: str | None = None, common: Read = READ) -> None:
     """Sign the head of every stream into a small file, to be kept where the ledger's writers cannot reach.
+
+    It checks nothing, so run verify first.
 
     Args:
         key: The private key.
