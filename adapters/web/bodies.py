@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from decimal import Decimal, InvalidOperation
 from pathlib import PureWindowsPath
 from typing import Any, Literal
 
@@ -24,11 +23,11 @@ from indexledger.adapters.web.parameters import day
 from indexledger.domain.errors import InvalidInputError
 from indexledger.domain.facts import kinds
 from indexledger.domain.facts.parsed_file import Reading
+from indexledger.domain.facts.vocabulary import DecisionType
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.moments import parse_date
 
 Outcome = Literal["restate", "forward"]
-DecisionType = Literal["price", "move_adjustment", "disruption", "resume", "last_quoted", "remove", "rebalance"]
 
 
 class ReadFlags(Struct, kw_only=True, forbid_unknown_fields=True):
@@ -156,7 +155,8 @@ class Decision(Change, kw_only=True):
     withdraw: bool = False
 
     def propose(self, request: Call, ids: str) -> Proposed:
-        decision = kinds.Decision(parse_date(self.date), self.type, self.instrument, _price(self.price), day(self.to))
+        price = propose.exact_price(self.price)
+        decision = kinds.Decision(parse_date(self.date), self.type, self.instrument, price, day(self.to))
         app, by = ledger_of(request), request.user
         return propose.propose_decision(app, by, ids, decision, self.draft, withdraw=self.withdraw)
 
@@ -200,13 +200,6 @@ def _documents(files: Sequence[UploadFile]) -> list[tuple[str, bytes]]:
     if large := [name for name, content in documents if len(content) > LARGEST_DOCUMENT_BYTES]:
         raise InvalidInputError(f"{large[0]} is larger than the limit of {LARGEST_DOCUMENT_BYTES // 2**20} MiB.")
     return documents
-
-
-def _price(text: str | None) -> Decimal | None:
-    try:
-        return None if text is None else Decimal(text)
-    except InvalidOperation:
-        raise InvalidInputError(f"'{text}' is not a price. Write it as 102.50.") from None
 
 
 def _pairs(texts: Sequence[str]) -> dict[str, str]:

@@ -10,7 +10,6 @@ from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.domain.index.events.access import ACCESS_STREAM
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.moments import parse_date
-from indexledger.domain.tables import Table
 
 _LARGEST = 2**53
 
@@ -42,9 +41,3 @@ def snapshot_of(request: Call, as_of: str | None, id: str | None = None) -> Snap
 
 def day(text: str | None) -> dt.date | None:
     return None if text is None else parse_date(text)
-
-
-def proposed_between(proposals: Table, first: dt.date | None, last: dt.date | None) -> Table:
-    """By the day of the proposal in UTC, as the list shows it."""
-    when, span = proposals.columns.index("proposed_at"), (str(first or dt.date.min), str(last or dt.date.max))
-    return Table(proposals.columns, [row for row in proposals.rows if span[0] <= str(row[when])[:10] <= span[1]])

@@ -1,31 +1,27 @@
 """Corrections, amendments, decisions and registers of one index."""
 
 from collections.abc import Mapping, Sequence
-from decimal import Decimal, InvalidOperation
+from decimal import Decimal
 from typing import Any
 
 import msgspec
 import pandas as pd
 
-from indexledger._conversions import Day, draft, frame, optional_date, readings, replaced
+from indexledger._conversions import Day, frame, optional_date
 from indexledger._correction import Correction
 from indexledger._index.handle import Handle
-from indexledger.adapters.application.commands.governance import propose as proposing
+from indexledger._proposals import Proposals
 from indexledger.adapters.application.commands.governance import registers
-from indexledger.adapters.application.commands.governance.propose import Proposed
-from indexledger.adapters.application.commands.governance.propose_facts import propose_facts
 from indexledger.adapters.application.commands.governance.registers import Filed
 from indexledger.adapters.application.queries import index_details
 from indexledger.adapters.application.queries.governance import status
 from indexledger.adapters.application.queries.governance.notices import rebalance_notice
 from indexledger.adapters.application.queries.governance.status import IndexStatus
-from indexledger.adapters.files import PathLike, read_document
-from indexledger.adapters.readers.definition_overrides import DefinitionSource, rewriting
+from indexledger.adapters.files import PathLike
+from indexledger.adapters.readers.definition_overrides import DefinitionSource
 from indexledger.adapters.readers.options import ReadOptions
 from indexledger.adapters.readers.read_file import Source
-from indexledger.domain.errors import InvalidInputError
-from indexledger.domain.facts.kinds import Decision
-from indexledger.domain.moments import AsOf, parse_date
+from indexledger.domain.moments import AsOf
 
 
 class Governance(Handle):
@@ -45,20 +41,10 @@ class Governance(Handle):
 
         `replace` is an earlier file, or a list of them, whose facts it withdraws too.
         """
-        rows, why = readings(kind, files, options, withdrawal=withdraw), draft(reason, documents)
-        return self._correction(
-            propose_facts(
-                self._app,
-                self._actor,
-                [self.id],
-                rows,
-                why,
-                withdraw=withdraw,
-                reinstate=reinstate,
-                source=source,
-                replace=replaced(kind, replace, options),
-            )
-        )
+        return self._proposals.propose(
+            kind, *files, reason=reason, indices=[self.id], withdraw=withdraw, reinstate=reinstate, options=options,
+            source=source, documents=documents, replace=replace,
+        )  # fmt: skip
 
     def propose_definition(
         self,
@@ -70,8 +56,9 @@ class Governance(Handle):
         documents: Sequence[PathLike] = (),
     ) -> Correction:
         """Propose to mend a version of the definition, the latest by default, for all the days that it governs."""
-        rewrite, why = rewriting(definition, settings or {}), draft(reason, documents)
-        return self._correction(proposing.propose_definition(self._app, self._actor, self.id, rewrite, why, number))
+        return self._proposals.propose_definition(
+            self.id, definition, settings=settings, reason=reason, number=number, documents=documents
+        )
 
     def amend(
         self,
@@ -83,29 +70,25 @@ class Governance(Handle):
         documents: Sequence[PathLike] = (),
     ) -> Correction:
         """Propose a new version of the definition: a whole one, or the latest with some dotted keys changed."""
-        rewrite, why = rewriting(definition, settings or {}), draft(reason, documents)
-        day = parse_date(effective)
-        return self._correction(proposing.propose_amendment(self._app, self._actor, self.id, rewrite, day, why))
+        return self._proposals.amend(
+            self.id, definition, settings=settings, effective=effective, reason=reason, documents=documents
+        )
 
     def move_amendment(self, effective: Day, to: Day, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
         """Propose another day for the amendment that would take effect on `effective`."""
-        days, why = (parse_date(effective), parse_date(to)), draft(reason, documents)
-        return self._correction(proposing.propose_new_date(self._app, self._actor, self.id, *days, why))
+        return self._proposals.move_amendment(self.id, effective, to, reason=reason, documents=documents)
 
     def cancel_amendment(self, effective: Day, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
         """Propose to cancel the amendment that would take effect on `effective`."""
-        day, why = parse_date(effective), draft(reason, documents)
-        return self._correction(proposing.propose_new_date(self._app, self._actor, self.id, day, None, why))
+        return self._proposals.cancel_amendment(self.id, effective, reason=reason, documents=documents)
 
     def cancel_termination(self, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
         """Propose to cancel a termination whose day has not come."""
-        why = draft(reason, documents)
-        return self._correction(proposing.propose_termination(self._app, self._actor, self.id, None, why))
+        return self._proposals.cancel_termination(self.id, reason=reason, documents=documents)
 
     def terminate(self, last_day: Day, *, reason: str, documents: Sequence[PathLike] = ()) -> Correction:
         """Propose the index's end, or another day for it."""
-        day, why = parse_date(last_day), draft(reason, documents)
-        return self._correction(proposing.propose_termination(self._app, self._actor, self.id, day, why))
+        return self._proposals.terminate(self.id, last_day, reason=reason, documents=documents)
 
     def decide(
         self,
@@ -122,14 +105,10 @@ class Governance(Handle):
         """Propose a committee decision: "price", "move_adjustment", "disruption", "resume", "last_quoted",
         "remove" or "rebalance".
         """
-        try:
-            exact = None if price is None else Decimal(str(price))
-        except InvalidOperation:
-            raise InvalidInputError(f"The price {price!r} is not a number.") from None
-        decision, why = Decision(parse_date(date), type, instrument, exact, optional_date(to)), draft(reason, documents)
-        return self._correction(
-            proposing.propose_decision(self._app, self._actor, self.id, decision, why, withdraw=withdraw)
-        )
+        return self._proposals.decide(
+            self.id, type, date, reason=reason, instrument=instrument, price=price, to=to, withdraw=withdraw,
+            documents=documents,
+        )  # fmt: skip
 
     def file(
         self,
@@ -143,11 +122,9 @@ class Governance(Handle):
         about: str | Sequence[str] = (),
     ) -> Filed:
         """File an entry in one of the registers that `indexledger record` lists. `about` names a complaint's people."""
-        files = list(map(read_document, documents))
-        entry = registers.Entry(
-            register, text, optional_date(date), party, refers_to, files, [about] if isinstance(about, str) else about
+        return self._proposals.file(
+            self.id, register, text, date=date, party=party, refers_to=refers_to, documents=documents, about=about
         )
-        return registers.file_record(self._app, self._actor, self.id, entry)
 
     def definition(self, number: int | None = None, *, as_of: AsOf = None) -> dict[str, Any]:
         """A version of the definition, the latest by default, with every default written out."""
@@ -160,7 +137,7 @@ class Governance(Handle):
         snapshot = self._app.snapshot(as_of, self.id)
         return frame(registers.records(snapshot, self.id, register), snapshot.position, "id")
 
-    def rebalance_notice(self, date: Day | None = None, *, html: bool = False, as_of: AsOf = None) -> str:
+    def notice(self, date: Day | None = None, *, html: bool = False, as_of: AsOf = None) -> str:
         """The next rebalance's additions and deletions as of a published day, in Markdown or as a web page."""
         found = rebalance_notice(self._app.snapshot(as_of, self.id), self.id, optional_date(date))
         return found.html() if html else found.markdown()
@@ -169,5 +146,6 @@ class Governance(Handle):
         """The last close, what is missing, and what waits for whom."""
         return status.status(self._app.snapshot(as_of, self.id), self.id)[0]
 
-    def _correction(self, proposed: Proposed) -> Correction:
-        return Correction(self._app, self._by, proposed.id, proposed.notices)
+    @property
+    def _proposals(self) -> Proposals:
+        return Proposals(self._app, self._by)

@@ -35,7 +35,6 @@ from indexledger.adapters.web.parameters import (
     To,
     View,
     day,
-    proposed_between,
     snapshot_of,
 )
 from indexledger.domain.index.events.inputs import FEED
@@ -193,8 +192,7 @@ def corrections(
 ) -> Json:
     """The corrections, decisions, amendments and terminations that have been proposed."""
     snapshot = snapshot_of(request, as_of, index)
-    found = proposals.list_proposals(snapshot, index, status)
-    return _answer(snapshot, corrections=proposed_between(found, day(first), day(last)))
+    return _answer(snapshot, corrections=proposals.list_proposals(snapshot, index, status, day(first), day(last)))
 
 
 @get("/corrections/{name:str}", sync_to_thread=True)

@@ -15,7 +15,7 @@ from indexledger.adapters.web import downloads
 from indexledger.adapters.web.access import Call, ledger_of
 from indexledger.adapters.web.bodies import Proposal
 from indexledger.adapters.web.console.uploads import flags
-from indexledger.adapters.web.parameters import From, Id, Name, Text, To, day, proposed_between
+from indexledger.adapters.web.parameters import From, Id, Name, Text, To, day
 from indexledger.adapters.web.views.forms import field, form_as
 from indexledger.adapters.web.views.page import Html, Page
 from indexledger.adapters.web.views.shelf import Receipt
@@ -123,7 +123,7 @@ def to_proposal(request: Call, proposed: Proposed) -> Redirect:
 
 
 def _listed(page: Page, status: str | None, first: dt.date | None, last: dt.date | None) -> Html:
-    table = proposed_between(proposal_views.list_proposals(page.snapshot, page.id, status), first, last)
+    table = proposal_views.list_proposals(page.snapshot, page.id, status, first, last)
     return page.render("governance/corrections", proposals=table, kinds=INPUT_KINDS, flags=flags())
 
 

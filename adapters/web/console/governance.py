@@ -18,6 +18,7 @@ from indexledger.adapters.web.views.page import Html, Page
 from indexledger.adapters.web.views.shelf import Receipt
 from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.facts.kinds import Decision
+from indexledger.domain.facts.vocabulary import DecisionType
 
 
 @get("/indices/{id:str}/definition", sync_to_thread=True)
@@ -45,7 +46,7 @@ def terminate(request: Call, id: Ids) -> Redirect:
 def decisions(request: Call, id: Id) -> Html:
     page = Page(request, id)
     table = recorded.inputs(page.snapshot, id, Decision.kind)
-    return page.render("governance/decisions", decisions=table, types=get_args(bodies.DecisionType))
+    return page.render("governance/decisions", decisions=table, types=get_args(DecisionType))
 
 
 @post("/indices/{id:str}/decisions", sync_to_thread=True, duty="propose")
@@ -63,7 +64,7 @@ def registers(request: Call, id: Id, register: Text = None) -> Html:
 @post("/indices/{id:str}/registers", sync_to_thread=True, duty="propose")
 def file_record(request: Call, id: Ids) -> Redirect:
     filed = form_as(request, bodies.Entry).file(request, field(request, "ids") or id)
-    done = Receipt([f"{filed.id.replace(',', ', ')} is filed. The ledger is at position {filed.position}."])
+    done = Receipt([filing.filed_in_words(filed)])
     return Page(request).redirect("indices", ledger_of(request).snapshot().resolve(id)[0], "registers", done=done)
 
 
@@ -73,8 +74,7 @@ def erase(request: Call, id: Id) -> Redirect:
     page, erased = Page(request), filing.erase_document(ledger_of(request), request.user, sha256, reason)
     if erased.proposal:
         return page.redirect("corrections", erased.proposal)
-    line = f"The document is erased from {', '.join(erased.indices)}. Earlier backups and exports still hold it."
-    return page.redirect("indices", id, "registers", done=Receipt([line]))
+    return page.redirect("indices", id, "registers", done=Receipt([filing.erased_in_words(erased)]))
 
 
 ROUTES = [definition, amend, terminate, decisions, decide, registers, file_record, erase]

@@ -101,8 +101,8 @@ def test_a_rebalance_has_a_notice_from_its_selection_day(ledger, clock):
     index.record("prices", upload("date,AAA,BBB,CCC\n" + "\n".join(f"2024-01-{d:02},10,20,30" for d in (8, 9, 10))))
     index.close()
     with pytest.raises(RefusedError, match="not selected until 2024-01-10"):
-        index.rebalance_notice("2024-01-09")
-    notice = index.rebalance_notice()
+        index.notice("2024-01-09")
+    notice = index.notice()
     assert "After the close of 2024-02-07" in notice
     assert notice.endswith("| addition | CCC | Gamma \\| Co | 50.0 |\n| deletion | BBB | Beta |  |\n")
 

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
 from itertools import count
 from typing import Any
 
@@ -13,7 +14,7 @@ from indexledger.adapters.application.application import App
 from indexledger.adapters.application.commands.governance.cascade import holders_of, preview
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.notes import Breach
-from indexledger.domain.errors import RefusedError
+from indexledger.domain.errors import InvalidInputError, RefusedError
 from indexledger.domain.facts.encoding import encode_facts
 from indexledger.domain.facts.kinds import Decision, Fact, Key
 from indexledger.domain.index.aggregate import Index
@@ -31,6 +32,7 @@ Files = Sequence[tuple[str, bytes]]
 """Supporting documents: each one's name and content."""
 Rewrite = Callable[[Definition], Mapping[str, Any]]
 """Gives the new definition, as a user would write it, from the one that it replaces."""
+GivenPrice = Decimal | float | str | None
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,13 @@ def propose_decision(
     return _propose(app, by, id, "decision", part, draft)
 
 
+def exact_price(price: GivenPrice) -> Decimal | None:
+    try:
+        return None if price is None else Decimal(str(price))
+    except InvalidOperation:
+        raise InvalidInputError(f"The price {price!r} is not a number. Write it as 102.50.") from None
+
+
 def fact_change(book: Book, origin: int, facts: Sequence[Fact]) -> FactChange:
     kind = facts[0].kind
     replaced = [old for fact in facts if (old := book.in_force(kind, fact.key)) is not None]
@@ -151,6 +160,10 @@ def twin_of(parts: Sequence[Part], type_: ProposalType) -> str | None:
 
     still_open = (id for id, proposal in parts[0].index.proposals.items() if proposal.status == "open")
     return next((id for id in still_open if all(id in p.index.proposals and same(p, id) for p in parts)), None)
+
+
+def repeated(twin: str) -> str:
+    return f"{twin} already proposes this, so nothing new was recorded. To give another reason or document, retract it."
 
 
 def open_proposal(command: Command, parts: Sequence[Part], type_: ProposalType, reason: str, files: Files = ()) -> str:
@@ -178,9 +191,11 @@ def _propose(
 ) -> Proposed:
     def decide(command: Command) -> tuple[str, list[str]]:
         parts = [part(command, command.index(id)) for id in command.snapshot.resolve(ids)]
-        id = twin_of(parts, type_) or open_proposal(command, parts, type_, draft.reason, draft.documents)
+        twin = twin_of(parts, type_)
+        id = twin or open_proposal(command, parts, type_, draft.reason, draft.documents)
         short = (p.index.short_notice(p.index.proposals[id].proposed.data, command.today(p.index)) for p in parts)
-        return id, [f"{text} The approver will have to give a reason." for text in short if text]
+        notices = [f"{text} The approver will have to give a reason." for text in short if text]
+        return id, [repeated(twin), *notices] if twin else notices
 
     (id, notices), position = app.execute(by, decide)
     return Proposed(id, position, notices)

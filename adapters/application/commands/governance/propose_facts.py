@@ -13,6 +13,7 @@ from indexledger.adapters.application.commands.governance.propose import (
     fact_change,
     fact_withdrawal,
     open_proposal,
+    repeated,
     twin_of,
 )
 from indexledger.adapters.application.commands.inputs.deliveries import Targets, named, receive, recipients
@@ -71,7 +72,7 @@ class _Proposer:
         if not drafted:
             raise RefusedError(_NOTHING, self.notices)
         self.notices += _others_that_hold(command, kind, [(index, changes) for index, changes, _ in drafted])
-        if twin := _twin(kind, [(index, changes) for index, changes, _ in drafted]):
+        if twin := self._twin(kind, [(index, changes) for index, changes, _ in drafted]):
             return twin
 
         def origin(index: Index, files: Sequence[Reading], number: int) -> int:
@@ -94,7 +95,7 @@ class _Proposer:
             raise RefusedError(unused if plan.feed else _NOTHING, self.notices)
         for index, changes in plan.indices:
             require_right_currencies(command, index, incoming_facts.parts_with(new, changes.keys))
-        if twin := _twin(kind, plan.indices):
+        if twin := self._twin(kind, plan.indices):
             return twin
         deliveries = [command.event(feed, receive(command, feed, file, self.source)) for file in files]
 
@@ -106,6 +107,12 @@ class _Proposer:
         if own := _as_proposed(kind, plan.feed, lambda number: deliveries[number].version):
             feed.propose(command.by, id, [part.index.id for part in parts], self.draft.reason, own)
         return id
+
+    def _twin(self, kind: str, drafted: Sequence[tuple[Index, Changes]]) -> str | None:
+        parts = [Part(index, _as_proposed(kind, changes, lambda _: 0)) for index, changes in drafted]
+        if twin := twin_of(parts, "correction"):
+            self.notices.append(repeated(twin))
+        return twin
 
     def _changes(self, index: Index, new: Sequence[Reading], old: Sequence[Reading]) -> Changes:
         book = self.command.book_of(index, [*new, *old][0].kind, *incoming_facts.span([*new, *old]))
@@ -134,10 +141,6 @@ def _as_proposed(kind: str, changes: Changes, origin: Callable[[int], int]) -> t
         *(fact_change(book, origin(number), facts) for number, facts in enumerate(changes.added) if facts),
         *(fact_withdrawal(book, kind, origin(number), keys) for number, keys in withdrawn if keys),
     )
-
-
-def _twin(kind: str, drafted: Sequence[tuple[Index, Changes]]) -> str | None:
-    return twin_of([Part(index, _as_proposed(kind, changes, lambda _: 0)) for index, changes in drafted], "correction")
 
 
 def _others_that_hold(command: Command, kind: str, drafted: Sequence[tuple[Index, Changes]]) -> Iterator[str]:

@@ -20,6 +20,7 @@ from indexledger.domain.suggestions import suggestion
 from indexledger.domain.tables import Table
 
 REGISTERS: tuple[e.Register, ...] = get_args(e.Register)
+_ON_DECISIONS = "`indexledger record ID decision` proposes a decision, and `inputs ID decisions` lists those in force."
 _COLUMNS = ("id", "register", "date", "text", "party", "refers_to", "documents", "by", "recorded_at", "event", "about")
 
 
@@ -64,11 +65,11 @@ def file_record(app: App, by: Actor, ids: Ids, entry: Entry) -> Filed:
 
 
 def records(snapshot: Snapshot, id: str, register: str | None = None) -> Table:
-    index = snapshot.index(id)
+    index, wanted = snapshot.index(id), None if register is None else _register(register)
     rows = []
     for event in index.records.values():
         body = event.data
-        if register is None or body.register == _register(register):
+        if wanted in (None, body.register):
             documents = "; ".join(
                 f"{d.name} ({'erased' if d.sha256 in index.erased else d.sha256})" for d in body.documents
             )
@@ -89,7 +90,8 @@ def erase_document(app: App, by: Actor, sha256: str, reason: str) -> Erased:
             raise RefusedError("That document is an input file or supports a proposal, so it has to be kept.")
         if not holders:
             raise NotFoundError(
-                f"No register holds a document with the hash {sha256}. `indexledger records` lists them."
+                f"No register holds a document with the hash {sha256}. Give all 64 characters, as "
+                "`indexledger records ID` shows them."
             )
         ids, holding = [index.id for index in holders], [index for index in holders if sha256 not in index.erased]
         if any(index.erasing_takes_two for index in holding):
@@ -105,6 +107,17 @@ def erase_document(app: App, by: Actor, sha256: str, reason: str) -> Erased:
     return Erased(ids, position, proposal)
 
 
+def filed_in_words(filed: Filed) -> str:
+    verb = "are" if "," in filed.id else "is"
+    return f"{filed.id.replace(',', ', ')} {verb} filed. The ledger is at position {filed.position}."
+
+
+def erased_in_words(erased: Erased) -> str:
+    if erased.proposal:
+        return f"Nothing is erased until a second person runs `indexledger correction approve {erased.proposal}`."
+    return f"The document is erased from {', '.join(erased.indices)}. Earlier backups and exports still hold it."
+
+
 def _is_evidence(snapshot: Snapshot, sha256: str) -> bool:
     return any(
         document.sha256 == sha256
@@ -118,4 +131,5 @@ def _register(name: str) -> e.Register:
     for register in REGISTERS:
         if register == name:
             return register
-    raise InvalidInputError(f"There is no register '{name}'. {suggestion(name, [*REGISTERS, 'decision'])}")
+    hint = _ON_DECISIONS if name in ("decision", "decisions") else suggestion(name, [*REGISTERS, "decision"])
+    raise InvalidInputError(f"There is no register '{name}'. {hint}")

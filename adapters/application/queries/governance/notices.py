@@ -37,11 +37,13 @@ def notice_of(snapshot: Snapshot, id: str) -> Notice:
     date = next(iter(indices.values())).local_date(view.decided_at) if indices else view.decided_at.date()
     facts = [*_heading(date, list(indices.values())), ("Cause" if view.type == "correction" else "Reason", view.reason)]
     changes = shared(view.changes, view.family)
-    facts += [("Effect", _dated(old, new)) for *_, old, new in filter(_is_date_row, changes.rows)][:1]
+    facts += [("Effect", _dated(kind, old, new)) for _, kind, _, old, new in filter(_is_date_row, changes.rows)][:1]
     changes = Table(changes.columns, [row for row in changes.rows if not _is_date_row(row)])
     if len({row[0] for row in changes.rows}) == 1:
         changes = changes.without(["index"])
-    if view.family:
+    if view.type in ("amendment", "termination") and not any(impact.days for impact in view.impacts):
+        facts, sections = [*facts, ("Published levels", "None changes")], []
+    elif view.family:
         sections = [_together(view, indices)]
     else:
         sections = [
@@ -102,14 +104,15 @@ def _named(definition: Definition) -> str:
 
 
 def _is_date_row(row: tuple[Cell, ...]) -> bool:
-    return row[1] == "definition" and str(row[2]).startswith("version ")
+    return row[1] == "termination" or (row[1] == "definition" and str(row[2]).startswith("version "))
 
 
-def _dated(old: Cell, new: Cell) -> str:
+def _dated(kind: Cell, old: Cell, new: Cell) -> str:
     was, now = (str(cell).removeprefix("effective ") for cell in (old, new))
     if new == "cancelled":
-        return f"The change that was announced for {was} is cancelled"
-    return f"From {now}" + (f", in place of {was}" if old and old != new else "")
+        return f"The {kind if kind == 'termination' else 'change'} that was announced for {was} is cancelled"
+    effect = f"No level is published after {now}" if kind == "termination" else f"From {now}"
+    return effect + (f", in place of {was}" if old and old != new else "")
 
 
 def _lines(view: ProposalView, impact: Impact, indices: dict[str, Index]) -> Iterator[str]:

@@ -13,6 +13,7 @@ from indexledger.adapters.application.commands.governance.cascade import (
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
+from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index, Proposal
 from indexledger.domain.index.correction_policy import shown_bp
@@ -65,8 +66,14 @@ class ProposalView(Result, frozen=True):
         return Table(IMPACT_COLUMNS, [row for impact in self.impacts for row in impact.table().rows])
 
 
-def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None = None) -> Table:
-    """With `id`, those that name the index or have reached it."""
+def list_proposals(
+    snapshot: Snapshot,
+    id: str | None = None,
+    status: str | None = None,
+    first: dt.date | None = None,
+    last: dt.date | None = None,
+) -> Table:
+    """With `id`, those that name the index or have reached it. The period is that of the proposing, in UTC."""
     if status not in (None, "open", "approved", "rejected", "retracted"):
         raise InvalidInputError(f"A proposal's status is open, approved, rejected or retracted, not '{status}'.")
     ids = snapshot.resolve(id) if id else []
@@ -81,6 +88,8 @@ def list_proposals(snapshot: Snapshot, id: str | None = None, status: str | None
     rows = []
     for name, proposal in sorted(found.items(), key=lambda entry: entry[1].proposed.position):
         proposed, decided, approved = proposal.proposed, proposal.decided, proposal.approved
+        if not (first or dt.date.min) <= proposed.recorded_at.date() <= (last or dt.date.max):
+            continue
         outcome = approved.data.outcome if approved and approved.data.first_affected else None
         what = (name, proposed.data.type, proposal.status, " ".join(proposed.data.indices), proposed.data.reason)
         decider = decided.by.name if decided else None
@@ -120,13 +129,25 @@ def show_proposal(snapshot: Snapshot, id: str) -> ProposalView:
         decided.recorded_at if decided else None,
         decided.data.reason if decided else None,
         proposed.data.documents,
-        changes_table(parts),
+        _with_document_names(command, changes_table(parts)),
         impacts,
         absorbs,
         obstacle,
         impact_digest(impacts),
         _family_of(snapshot, parts),
     )
+
+
+def _with_document_names(command: Command, changes: Table) -> Table:
+    """An erasure holds only a hash, and its approver must see which file of which entry that is."""
+
+    def named(id: Cell, sha256: Cell) -> str:
+        entries = (event.data for event in command.index(str(id)).records.values())
+        files = (f"{one.name} of {x.record}" for x in entries for one in x.documents if one.sha256 == sha256)
+        return f"{', '.join(files)} ({sha256})"
+
+    rows = [(*row[:2], named(row[0], row[2]), *row[3:]) if row[1] == "document" else row for row in changes.rows]
+    return Table(changes.columns, rows, changes.title)
 
 
 def _family_of(snapshot: Snapshot, ids: Collection[str]) -> str | None:

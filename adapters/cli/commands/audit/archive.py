@@ -1,7 +1,8 @@
 """`export`, `restore`, `backup`, `copy` and `rebuild`."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
+from cyclopts import Parameter
 from msgspec.structs import asdict
 
 from indexledger.adapters.application import commands, evidence
@@ -20,21 +21,19 @@ def export(
     out: str,
     key: str | None = None,
     all: bool = False,
-    first: From = None,
-    last: To = None,
+    first: Annotated[From, Parameter(help="The first day of the tables. The raw events stay whole.")] = None,
+    last: Annotated[To, Parameter(help="The last day of the tables.")] = None,
     without_documents: bool = False,
     person: Text | None = None,
     common: Read = READ,
 ) -> None:
-    """Write the Article 8 records as one zip: a report, a workbook, CSVs, raw events, documents and a checker.
+    """Write the Article 8 records as a package: one zip with a report, tables, raw events, documents and a checker.
 
     Args:
         id: The index, several with commas between, or a family.
         out: The package to write, such as PACKAGE.zip.
         key: Sign it with this private key.
         all: The whole ledger, with the feed.
-        first: The first day of the tables. The raw events stay whole.
-        last: The last day of the tables.
         without_documents: Leave out the original files and other documents, and the feed.
         person: Only the calls and messages that this person took part in.
     """
@@ -47,12 +46,14 @@ def export(
         )
     signed = "signed" if done.signed else "not signed"
     show_done(
-        common, asdict(done), f"Wrote {out}, as of position {done.position} and {signed}. Start from its report.html."
+        common,
+        asdict(done),
+        f"Wrote {out}, as of position {done.position} and {signed}. Unzip it, and open report.html.",
     )
 
 
 def restore(package: str, /, *, public_key: str | None = None, common: Common = COMMON) -> None:
-    """Verify a package, and make a new ledger of it, with the same positions and times.
+    """Verify a package, and make a new ledger of it at --ledger, with the same positions and times.
 
     Args:
         package: The exported zip.
@@ -60,7 +61,7 @@ def restore(package: str, /, *, public_key: str | None = None, common: Common = 
     """
     with progress("Restoring"):
         done = evidence.backup_restore.restore(package, common.ledger, public_key)
-    _show_copied(common, done)
+    _show_copied(common, done, f"{package} verifies{'' if public_key else ', but its maker was not checked'}.")
 
 
 def backup(out: str, *, common: Common = COMMON) -> None:
@@ -90,7 +91,6 @@ def rebuild(*, common: Common = COMMON) -> None:
     show_done(common, asdict(done), f"Rebuilt the saved state of {counted(done.indices, 'index', 'indices')}.")
 
 
-def _show_copied(common: Common, done: "Copied") -> None:
-    show_done(
-        common, asdict(done), f"{done.ledger} holds {counted(done.streams, 'stream')}, up to position {done.position}."
-    )
+def _show_copied(common: Common, done: "Copied", *before: str) -> None:
+    line = f"{done.ledger} holds {counted(done.streams, 'stream')}, up to position {done.position}."
+    show_done(common, asdict(done), " ".join([*before, line]))

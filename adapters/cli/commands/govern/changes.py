@@ -6,7 +6,7 @@ from decimal import Decimal
 from msgspec.structs import asdict
 
 from indexledger.adapters.application import commands
-from indexledger.adapters.cli.commands.govern.corrections import draft, show_proposed
+from indexledger.adapters.cli.commands.govern.proposal_text import draft, show_proposed
 from indexledger.adapters.cli.options import (
     COMMON,
     READ,
@@ -46,7 +46,7 @@ def amend(
     Args:
         file: The whole new definition in TOML. For a few keys, use --set instead.
         effective: The first day that the new version governs.
-        reason: Why.
+        reason: Why. The notice to clients quotes it.
         move_to: Move the amendment that would take effect on --effective to this day.
         cancel: Cancel the amendment that would take effect on --effective.
     """
@@ -76,7 +76,7 @@ def terminate(
 
     Args:
         last_day: The last day that may be published.
-        reason: Why.
+        reason: Why. The notice to clients quotes it.
         cancel: Cancel a termination whose day has not come.
     """
     if (last_day is None) != cancel:
@@ -113,10 +113,10 @@ def record(
         register: judgement, disregarded, review, complaint, outcome, communication, notice, consultation, oversight,
             audit or manipulation; or decision, which the calculation reads and a second person must approve.
         reason: The reason for a decision.
-        text: What an entry says.
+        text: What an entry says. It can never be erased, so keep personal data in a --document.
         date: The day that it is about. For an entry, today by default.
         party: Who complained, whom a communication was with, or whom a notice or consultation went to.
-        refers_to: A record or proposal. An outcome names its complaint here.
+        refers_to: An entry or a proposal, by its id. An outcome names its complaint here.
         about: A person whom the complaint is about, and who therefore cannot decide it. May be repeated.
         type: The type of decision.
         instrument: For price and remove, the instrument.
@@ -144,7 +144,7 @@ def record(
     )
     with common.open() as app:
         filed = commands.governance.registers.file_record(app, common.actor, id, entry)
-    show_done(common, asdict(filed), f"{filed.id} is filed. The ledger is at position {filed.position}.")
+    show_done(common, asdict(filed), commands.governance.registers.filed_in_words(filed))
 
 
 def records(id: Id, register: str | None = None, /, *, common: Read = READ) -> None:
@@ -169,7 +169,4 @@ def erase(sha256: str, /, *, reason: Text, common: Common = COMMON) -> None:
     """
     with common.open() as app:
         erased = commands.governance.registers.erase_document(app, common.actor, sha256, reason)
-    line = f"The document is erased from {', '.join(erased.indices)}. Earlier backups and exports still hold it."
-    if erased.proposal:
-        line = f"Nothing is erased until a second person runs `indexledger correction approve {erased.proposal}`."
-    show_done(common, asdict(erased), line)
+    show_done(common, asdict(erased), commands.governance.registers.erased_in_words(erased))

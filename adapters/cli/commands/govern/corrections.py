@@ -1,7 +1,7 @@
 """`correction`: proposing, judging and reading changes that need a second person."""
 
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Sequence
+from typing import Annotated, Literal
 
 from cyclopts import App, Parameter
 from msgspec.structs import asdict
@@ -9,6 +9,7 @@ from msgspec.structs import asdict
 from indexledger.adapters.application import commands, queries
 from indexledger.adapters.cli.commands.daily.import_facts import Every, Words, how_read
 from indexledger.adapters.cli.commands.govern.notices import show_notice
+from indexledger.adapters.cli.commands.govern.proposal_text import draft, proposal_lines, show_proposed
 from indexledger.adapters.cli.options import (
     COMMON,
     FILE_FLAGS,
@@ -17,27 +18,19 @@ from indexledger.adapters.cli.options import (
     Common,
     Documents,
     FileFlags,
+    From,
     Read,
     Text,
+    To,
     UsageError,
     source,
     targets,
 )
-from indexledger.adapters.cli.output import layout, notice, say, say_json, show_done, show_rows
-from indexledger.adapters.files import read_document
+from indexledger.adapters.cli.output import notice, say, say_json, show_done, show_rows
 from indexledger.adapters.readers.definition_overrides import parse_assignments, rewriting
-from indexledger.domain.moments import timestamp
-from indexledger.domain.tables import Table
-from indexledger.projections.reports.wording import counted
-
-if TYPE_CHECKING:
-    from indexledger.adapters.application.application import App as Ledger
-    from indexledger.adapters.application.commands.governance.propose import Draft, Proposed
-    from indexledger.adapters.application.queries.governance.proposals import ProposalView
 
 correction = App(name="correction", help="Propose a correction; list, show, approve, reject or retract any proposal.")
 Name = Annotated[str, Parameter(help="The proposal's id, such as DE30-C1.")]
-_SHOWN_AT_EACH_END = 5
 _AFTER_APPROVAL = {"acceptance": "An operator can now close.", "erasure": "The document is erased."}
 
 
@@ -61,7 +54,7 @@ def propose(
     To mend the definition itself, write `ID definition`, with a TOML file or --set.
 
     Args:
-        reason: What was wrong.
+        reason: What was wrong. The notice to clients quotes it.
         withdraw: Withdraw the files' facts instead of recording them.
         replace: Also withdraw the facts of this earlier file, as when an ex-date has moved. May be repeated.
         reinstate: Include values that were superseded or withdrawn earlier.
@@ -104,6 +97,8 @@ def list_(
     /,
     *,
     status: Literal["open", "approved", "rejected", "retracted"] | None = None,
+    first: Annotated[From, Parameter(help="Only those proposed on or after this day, in UTC.")] = None,
+    last: Annotated[To, Parameter(help="Only those proposed on or before this day.")] = None,
     common: Read = READ,
 ) -> None:
     """The corrections, decisions, amendments and terminations that have been proposed.
@@ -113,8 +108,11 @@ def list_(
         status: Only those with this status.
     """
     with common.snapshot(id) as snapshot:
-        table = queries.governance.proposals.list_proposals(snapshot, id, status)
-    show_rows(common, "corrections", table, snapshot.position)
+        table = queries.governance.proposals.list_proposals(snapshot, id, status, first, last)
+    if common.format == "table" and not table.rows and (status or first or last):
+        notice(f"As of position {snapshot.position}. No proposal matches.")
+    else:
+        show_rows(common, "corrections", table, snapshot.position)
 
 
 @correction.command
@@ -128,7 +126,7 @@ def show(name: Name | None = None, /, *, common: Read = READ) -> None:
     elif common.format == "csv":
         show_rows(common, "affected days", view.impact_table(), snapshot.position)
     else:
-        say(*_page(view, whole=True))
+        say(*proposal_lines(view, whole=True))
         notice(f"As of position {snapshot.position}.")
 
 
@@ -153,7 +151,7 @@ def approve(name: Name, /, *, outcome: Sequence[str] = (), reason: Text | None =
 
     Args:
         outcome: restate or forward, or ID=restate for one index or family. By default what the policy recommends.
-        reason: Why. It is needed to depart from the policy.
+        reason: Why. It is needed at short notice, and to depart from the policy. Clients are told of a departure.
     """
     outcomes: dict[str | None, str] = {}
     for index, _, chosen in (text.rpartition("=") for text in outcome):
@@ -164,7 +162,7 @@ def approve(name: Name, /, *, outcome: Sequence[str] = (), reason: Text | None =
         view = queries.governance.proposals.show_proposal(app.snapshot(decided.position), name)
     ending = "You had approved it already." if decided.repeated else f"The ledger is at position {decided.position}."
     hint = _AFTER_APPROVAL.get(view.type, f"`indexledger correction notice {name}` prints the notice.")
-    show_done(common, {**asdict(view), **asdict(decided)}, *_page(view, whole=False), "", f"{ending} {hint}")
+    show_done(common, {**asdict(view), **asdict(decided)}, *proposal_lines(view, whole=False), "", f"{ending} {hint}")
 
 
 @correction.command
@@ -189,58 +187,3 @@ def retract(name: Name, /, *, reason: Text, common: Common = COMMON) -> None:
     with common.open() as app:
         decided = commands.governance.approve_or_reject.retract(app, common.actor, name, reason)
     show_done(common, asdict(decided), f"{name} is retracted. The ledger is at position {decided.position}.")
-
-
-def draft(reason: str, documents: Sequence[str]) -> "Draft":
-    return commands.governance.propose.Draft(reason, list(map(read_document, documents)))
-
-
-def show_proposed(app: "Ledger", proposed: "Proposed", common: Common) -> None:
-    view = queries.governance.proposals.show_proposal(app.snapshot(proposed.position), proposed.id)
-    notice(*proposed.notices)
-    ending = f"Nothing changes until a second person runs `indexledger correction approve {view.id}`."
-    show_done(common, {**asdict(view), "position": proposed.position}, *_page(view, whole=False), "", ending)
-
-
-def _page(view: "ProposalView", *, whole: bool) -> Iterator[str]:
-    from indexledger.projections.changes.old_and_new import shared
-
-    yield f"{view.id}: {view.type}, {view.status}"
-    yield f"Proposed by {view.proposed_by.name} at {timestamp(view.proposed_at)}: {view.reason}"
-    if view.decided_by and view.decided_at:
-        why = f": {view.decision_reason}" if view.decision_reason else ""
-        yield f"{view.status.capitalize()} by {view.decided_by.name} at {timestamp(view.decided_at)}{why}"
-    yield from (f"Document: {document.name} ({document.sha256})" for document in view.documents)
-    yield from ("", *_rows(shared(view.changes, view.family), view.id, whole))
-    if view.obstacle:
-        yield from ("", "It cannot be approved:", *view.obstacle.split("\n"))
-    if view.family:
-        yield from ("", *layout(view.summary_table().without_empty_columns()))
-        yield from (f"{impact.index}: {impact.policy}" for impact in view.impacts if impact.days and whole)
-        yield from (f"Warning: {text}" for text in dict.fromkeys(t for impact in view.impacts for t in impact.warnings))
-        yield f"`indexledger correction show {view.id} --format csv` lists each day."
-        return
-    inherited = any(row[1] == "history" for row in view.changes.rows)
-    for impact in view.impacts:
-        through = f", through {impact.through}" if impact.through else ""
-        if not impact.days:
-            yield from (
-                "",
-                f"{impact.index}{through}: no {'calculated' if inherited else 'published'} level is affected.",
-            )
-            continue
-        yield from ("", f"{impact.index}{through}: {counted(len(impact.days), 'day')} affected.")
-        yield from _rows(impact.table(), view.id, whole)
-        yield f"The policy recommends: {impact.recommended}. {impact.policy}"
-        yield from [f"Outcome: {impact.outcome}."] if impact.outcome else ()
-        yield from [f"It absorbs {', '.join(view.absorbs[impact.index])}."] if impact.index in view.absorbs else ()
-        yield from (f"Warning: {warning}" for warning in impact.warnings)
-
-
-def _rows(table: Table, id: str, whole: bool) -> list[str]:
-    ends = _SHOWN_AT_EACH_END
-    if whole or len(table.rows) <= 3 * ends:
-        return layout(table)
-    lines = layout(Table(table.columns, [*table.rows[:ends], *table.rows[-ends:]]))
-    more = f"... {len(table.rows) - 2 * ends:,} more: `indexledger correction show {id}`"
-    return [*lines[:-ends], more, *lines[-ends:]]

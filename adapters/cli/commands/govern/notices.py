@@ -29,7 +29,8 @@ def notice(
 
 
 def show_notice(found: "Notice", position: int, html: bool, out: str | None, common: Read) -> None:
-    text = found.html() if html or (out or "").lower().endswith((".html", ".htm")) else found.markdown()
+    html = html or (out or "").lower().endswith((".html", ".htm"))
+    text = found.html() if html else found.markdown()
     if out is not None:
         with new_file(out) as file:
             file.write_bytes(text.encode())
@@ -37,4 +38,6 @@ def show_notice(found: "Notice", position: int, html: bool, out: str | None, com
         say_json({"position": position, "markdown": found.markdown(), "html": found.html()})
     else:
         say(*([] if out else text.splitlines()))
-        output.notice(f"As of position {position}." + (f" Wrote {out}." if out else ""))
+        output.notice(
+            f"As of position {position}." + (f" Wrote {out}, in {'HTML' if html else 'Markdown'}." if out else "")
+        )

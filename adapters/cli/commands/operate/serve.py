@@ -34,7 +34,7 @@ def serve(
         trusted_proxy: The address or network of a proxy whose X-Forwarded-For and X-Forwarded-Proto are believed. May
             be repeated. By default only one on this machine is.
         root_path: The path under which a proxy shows the server, such as /ledger.
-        key: A private key from `indexledger keygen`, with which exports are signed.
+        key: A private key from `indexledger keygen`, with which packages are signed.
         read_only: Write nothing to the ledger. Sign-ins and downloads are then logged to standard error.
     """
     require_web()
