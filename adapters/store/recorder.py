@@ -1,7 +1,7 @@
 """The event store: the library's recorder and mapper, with the chain's columns and bulk reads in SQLAlchemy Core."""
 
 import datetime as dt
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -48,6 +48,7 @@ _DATED = _links(
 _FIRST_DATED = _DATED.order_by(events.c.needed_until).limit(1)
 _NUMBERED = _links(_version.in_(bindparam("versions", expanding=True)))
 _VERSIONS_AT_ONCE = 900
+_ROWS_AT_ONCE = 32
 _ANY_VERSION = 2**62
 
 
@@ -129,6 +130,13 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
     def links(self, stream: str, *, after: int = -_ANY_VERSION, last: int | None = None) -> list[Link]:
         return self._fetch(_BY_VERSION, stream=stream, after=after, last=_ANY_VERSION if last is None else last)
 
+    def each_link(self, stream: str, *, last: int) -> Iterator[Link]:
+        """As `links`, a few at a time, for a reader that does not keep their bytes."""
+        with self._database.reading() as connection:
+            found = connection.execute(_BY_VERSION, {"stream": stream, "after": -_ANY_VERSION, "last": last})
+            for rows in found.partitions(_ROWS_AT_ONCE):
+                yield from [_link(*row) for row in rows]
+
     def links_of_topics(self, stream: str, topics: Collection[str], *, after: int = 0, last: int) -> list[Link]:
         return sorted(self._fetch(_BY_TOPIC, stream=stream, topics=list(topics), after=after, last=last))
 
@@ -167,16 +175,19 @@ class ChainRecorder(SQLAlchemyApplicationRecorder):
         with self._database.reading() as connection:
             return list(connection.scalars(query if topic is None else query.where(events.c.topic == topic)))
 
-    def lookups_find(self, stream: str, links: Sequence[Link]) -> bool:
-        """Whether the database's own indexes, which reads go through, hold all of a stream's first `links`."""
+    def lookups_find(self, stream: str, keys: Sequence[tuple[str, str | None]]) -> bool:
+        """Whether the database's own indexes, which reads go through, hold all of a stream's first events.
+
+        `keys` are the topic and the lookup date of each of those.
+        """
         own, dated = select(func.count()).where(_stream == stream), events.c.needed_until >= ""
-        by_topic = own.where(_version + 0 <= len(links), events.c.topic.in_({link.topic for link in links}))
+        by_topic = own.where(_version + 0 <= len(keys), events.c.topic.in_({topic for topic, _ in keys}))
         # Taking the later events away lets the database count in the index by date alone.
-        later = own.where(_version > len(links), events.c.needed_until.is_not(None)).scalar_subquery()
+        later = own.where(_version > len(keys), events.c.needed_until.is_not(None)).scalar_subquery()
         query = select(by_topic.scalar_subquery(), own.where(dated).scalar_subquery() - later)
         with self._database.reading() as connection:
             found = tuple(connection.execute(query).one())
-        return found == (len(links), sum(link.needed_until is not None for link in links))
+        return found == (len(keys), sum(date is not None for _, date in keys))
 
     def count(self, connection: Connection, topic: str) -> int:
         return connection.scalar(select(func.count()).where(events.c.topic == topic)) or 0

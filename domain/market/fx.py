@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from indexledger.domain.engine.notes import Breach, Note
+from indexledger.domain.engine.numerics import floats_of
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Fx, pair_name
 from indexledger.domain.index.definition import Definition, Guards
@@ -43,7 +44,7 @@ class _Spots:
 
     @classmethod
     def of(cls, series: Series[Fx], per: str) -> "_Spots":
-        spots = np.array([float(fixing.spot) for fixing in series.facts])
+        spots = floats_of([fixing.spot for fixing in series.facts])
         rates = np.where([fixing.pair.startswith(per) for fixing in series.facts], spots, 1 / spots)
         ratios = rates / np.concatenate((rates[:1], rates[:-1]))
         ordinals = np.fromiter(map(dt.date.toordinal, series.days), np.int32, len(spots))

@@ -3,7 +3,7 @@
 import datetime as dt
 import struct
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import lru_cache
 from itertools import repeat
@@ -42,11 +42,14 @@ def _literals(array: bytes | msgspec.Raw) -> list[bytes]:
 _Row = tuple[bytes, bytes, int, str | None]
 """A price and an ask as they were written, their event's version, and their stated currency."""
 
+ReadAhead = Callable[[int], NDArray[np.float64] | None]
+"""The prices of the event with this version, if they are floats already."""
+
 
 class PriceDay:
     """One day's prices. The numbers stay JSON text until they are wanted, as floats or as exact decimals."""
 
-    __slots__ = ("_asks", "_packed", "_prices", "currencies", "date", "instruments", "versions")
+    __slots__ = ("_asks", "_floats", "_prices", "_read_ahead", "currencies", "date", "instruments", "versions")
 
     def __init__(
         self,
@@ -56,6 +59,7 @@ class PriceDay:
         asks: bytes | msgspec.Raw | None,
         versions: int | tuple[int, ...],
         currencies: tuple[str | None, ...] | None = None,
+        read_ahead: ReadAhead | None = None,
     ) -> None:
         self.date = date
         self.instruments = instruments
@@ -65,7 +69,8 @@ class PriceDay:
         """As the files stated them. None if they stated none."""
         self._prices = prices
         self._asks = asks
-        self._packed: dict[bool, bytes] = {}
+        self._read_ahead = read_ahead
+        self._floats: dict[bool, NDArray[np.float64]] = {}
 
     @classmethod
     def of(cls, date: dt.date, entries: Iterable[tuple[Price, int]]) -> "PriceDay":
@@ -146,19 +151,23 @@ class PriceDay:
     def _each_version(self) -> tuple[int, ...]:
         return (self.versions,) * len(self.instruments) if isinstance(self.versions, int) else self.versions
 
-    def packed(self, ask: bool) -> bytes:
-        """As float64, with NaN for a missing ask. This is the fastest way from JSON to an array."""
-        if (packed := self._packed.get(ask)) is None:
-            count = len(self.instruments)
-            if ask:
-                packed = np.array(_ASKS.decode(self._asks) if self._asks else [None] * count, np.float64).tobytes()
-            else:
-                packed = _packer(count)(*_FLOATS.decode(self._prices))
-            self._packed[ask] = packed
-        return packed
-
     def floats(self, *, ask: bool = False) -> NDArray[np.float64]:
-        return np.frombuffer(self.packed(ask))
+        """Read-only, with NaN for a missing ask."""
+        if (floats := self._floats.get(ask)) is None:
+            floats = self._floats[ask] = self._decode_asks() if ask else self._decode_prices()
+        return floats
+
+    def _decode_prices(self) -> NDArray[np.float64]:
+        count = len(self.instruments)
+        if self._read_ahead and isinstance(self.versions, int):
+            floats = self._read_ahead(self.versions)
+            if floats is not None and len(floats) == count:
+                return floats
+        return np.frombuffer(_packer(count)(*_FLOATS.decode(self._prices)))
+
+    def _decode_asks(self) -> NDArray[np.float64]:
+        asks = _ASKS.decode(self._asks) if self._asks else [None] * len(self.instruments)
+        return np.frombuffer(np.array(asks, np.float64).tobytes())
 
     def entries(self) -> dict[str, tuple[Price, int]]:
         """Each instrument's exact price, with the version of the event that recorded it."""

@@ -47,17 +47,15 @@ class Prices:
         """A new array for the priced days from `first` to `last`, both included."""
         days = self.between(first, last)
         wanted = self.instruments(first, last) if instruments is None else tuple(instruments)
-        values = np.empty((len(days), len(wanted)))
         priced = [self.by_day[day] for day in days]
         alike: dict[int, list[int]] = defaultdict(list)
         for row, one in enumerate(priced):
             alike[id(one.instruments)].append(row)
+        if len(alike) == 1:
+            return PriceWindow(days, wanted, _block(priced, wanted, ask))
+        values = np.empty((len(days), len(wanted)))
         for rows in alike.values():
-            names = priced[rows[0]].instruments
-            block = np.frombuffer(b"".join([priced[row].packed(ask) for row in rows])).reshape(len(rows), len(names))
-            values[rows if len(alike) > 1 else slice(None)] = (
-                block if names == wanted else _picked(block, names, wanted)
-            )
+            values[rows] = _block([priced[row] for row in rows], wanted, ask)
         return PriceWindow(days, wanted, values)
 
     def latest(
@@ -114,9 +112,14 @@ class Prices:
             yield from (price for price, _ in self.by_day[day].entries().values())
 
 
-def _picked(block: NDArray[np.float64], names: tuple[str, ...], wanted: tuple[str, ...]) -> NDArray[np.float64]:
+def _block(days: Sequence[PriceDay], wanted: tuple[str, ...], ask: bool) -> NDArray[np.float64]:
+    """Of days that all list the same instruments."""
+    names = days[0].instruments
+    block = np.concatenate([day.floats(ask=ask) for day in days]).reshape(len(days), len(names))
+    if names == wanted:
+        return block
     columns = np.fromiter(map(_places(names).get, wanted, repeat(-1)), np.intp, len(wanted))
-    picked = block[:, columns]
+    picked = block.take(columns, axis=1)
     picked[:, columns < 0] = np.nan
     return picked
 

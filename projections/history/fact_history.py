@@ -16,7 +16,7 @@ from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.calendars import CalendarSpan
 from indexledger.domain.market.fact_tables import Entry, FactTable, Layer, Stack, history_in, pile
 from indexledger.domain.market.facts_in_force import Market
-from indexledger.domain.market.price_day import PriceDay, decode_currencies, decode_names
+from indexledger.domain.market.price_day import PriceDay, ReadAhead, decode_currencies, decode_names
 
 __all__ = ["Book", "Entry", "Retired", "price_day_of"]
 
@@ -32,18 +32,23 @@ class Retired(NamedTuple):
     withdrawn: bool
 
 
-def price_day_of(body: e.PricesRecorded, version: int, names: tuple[str, ...] = ()) -> PriceDay:
+def price_day_of(
+    body: e.PricesRecorded, version: int, names: tuple[str, ...] = (), read_ahead: ReadAhead | None = None
+) -> PriceDay:
     """`names` are the event's instruments, if they are decoded already."""
     asks = None if body.asks == NO_FACTS else body.asks
     stated = None if body.currencies == NO_FACTS else decode_currencies(bytes(body.currencies))
-    return PriceDay(body.date, names or decode_names(bytes(body.instruments)), body.prices, asks, version, stated)
+    names = names or decode_names(bytes(body.instruments))
+    return PriceDay(body.date, names, body.prices, asks, version, stated, read_ahead)
 
 
 class Book:
     """Holds every standing fact, and the others dated from `since`. The default holds everything."""
 
-    def __init__(self, events: Iterable[Event[Body]] = (), since: dt.date = dt.date.min) -> None:
-        self.since = since
+    def __init__(
+        self, events: Iterable[Event[Body]] = (), since: dt.date = dt.date.min, read_ahead: ReadAhead | None = None
+    ) -> None:
+        self.since, self._read_ahead = since, read_ahead
         self._spans: list[CalendarSpan] = []
         self._stacks: dict[str, list[Stack]] = defaultdict(list, {Holiday.kind: []})
         self._tables: dict[str, FactTable] = {}
@@ -62,7 +67,7 @@ class Book:
             return
         if isinstance(body, e.PricesRecorded):
             literal, names = self._last_names
-            priced = price_day_of(body, event.version, names if body.instruments == literal else ())
+            priced = price_day_of(body, event.version, names if body.instruments == literal else (), self._read_ahead)
             self._last_names = (body.instruments, priced.instruments)
             self._add_layer(body.date, priced)
         elif isinstance(body, e.FactsRecorded):

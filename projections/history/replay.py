@@ -8,6 +8,7 @@ from indexledger.domain.engine.method_contract import LastDay
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.price_day import ReadAhead
 from indexledger.projections.history.affected_days import first_day_affected
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.history.rungs import amended_between
@@ -22,8 +23,10 @@ class Replay:
     _ladder: list[Checkpoint]
     """Oldest first."""
 
-    def __init__(self, events: Sequence[Event[Body]], stops: Collection[dt.date] = ()) -> None:
-        self._events, self._stops = events, frozenset(stops)
+    def __init__(
+        self, events: Sequence[Event[Body]], stops: Collection[dt.date] = (), read_ahead: ReadAhead | None = None
+    ) -> None:
+        self._events, self._stops, self._read_ahead = events, frozenset(stops), read_ahead
         self._rewind()
 
     def at(self, version: int) -> "Replay":
@@ -58,5 +61,5 @@ class Replay:
 
     def _rewind(self) -> None:
         self.index = Index(self._events[0].stream)
-        self.book = Book()
+        self.book = Book(read_ahead=self._read_ahead)
         self._ladder = []

@@ -1,6 +1,6 @@
 """Checking a stream's stored links: each event's hash, the chain, and the commit log."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import msgspec
 
@@ -12,7 +12,9 @@ from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.moments import timestamp
 
 
-def check_chain(stream: str, links: Sequence[Link]) -> tuple[list[Event[Body]], list[str]]:
+def check_chain(
+    stream: str, links: Iterable[Link], on_event: Callable[[Event[Body]], None] = lambda _: None
+) -> tuple[list[Event[Body]], list[str]]:
     """The events that could be read, and what is wrong. An unknown topic or field raises UnsupportedError."""
     events: list[Event[Body]] = []
     problems: list[str] = []
@@ -26,9 +28,10 @@ def check_chain(stream: str, links: Sequence[Link]) -> tuple[list[Event[Body]], 
             problems.append(error.message + _displaced(stream, link))
             previous, before = "", None
         else:
-            require_understood(event)
+            require_understood(event, keeping_facts=True)
             fault = _fault(stream, link, event, expected, previous, before)
             events.append(event)
+            on_event(event)
             previous, before = link.hash, event
         if fault:
             problems.append(f"{name_of(stream, link.version, link.topic)} {fault}.")

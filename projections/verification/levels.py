@@ -11,6 +11,7 @@ from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import NEVER, Body, Event
 from indexledger.domain.index.events.inputs import FEED
+from indexledger.domain.market.price_day import ReadAhead
 from indexledger.projections.history.replay import Replay
 from indexledger.projections.verification.chain import event_name
 from indexledger.projections.verification.copies import source_problems
@@ -37,7 +38,7 @@ NONSENSE = (
 
 
 def verify_index(
-    events: Sequence[Event[Body]], streams: Streams, saved: SavedRungs = NO_RUNGS
+    events: Sequence[Event[Body]], streams: Streams, saved: SavedRungs = NO_RUNGS, read_ahead: ReadAhead | None = None
 ) -> tuple[int, list[str]]:
     """The number of levels that were recalculated, and what is wrong. An unknown method raises UnsupportedError."""
     if events[0].stream != FEED and not isinstance(events[0].data, e.IndexCreated):
@@ -48,7 +49,7 @@ def verify_index(
         problems = list(procedure_problems(events))
         rungs, edited = vouched_rungs(events, saved)
         epochs = list(epochs_of(events, {place.version for place in rungs}))
-        replay = Replay(events, {*(place.day for place in rungs), *(epoch.keeps for epoch in epochs)})
+        replay = Replay(events, {*(place.day for place in rungs), *(epoch.keeps for epoch in epochs)}, read_ahead)
         levels: dict[dt.date, float] = {}
         for epoch in epochs:
             problems += _recalculated(replay.at(epoch.version), epoch, levels)

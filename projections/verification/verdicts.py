@@ -1,6 +1,8 @@
 """The verdict on one stream, whether its links come from a ledger or from a package."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache
 from typing import Self
 
 from indexledger.domain.errors import CheckFailedError, UnsupportedError
@@ -14,6 +16,7 @@ from indexledger.projections.history.intraday import verify_intraday
 from indexledger.projections.verification.chain import check_chain, check_commits, name_of
 from indexledger.projections.verification.feed import feed_problems
 from indexledger.projections.verification.levels import Streams, verify_index
+from indexledger.projections.verification.reading_ahead import ReadingAhead, Start
 from indexledger.projections.verification.saved_rungs import NO_RUNGS, SavedRungs
 
 _MOST_PROBLEMS = 50
@@ -63,16 +66,24 @@ class Verification(Result, frozen=True):
 
 def verdict_on(
     stream: str,
-    links: Sequence[Link],
+    links: Iterable[Link],
     commits: Sequence[Commit] | None,
     streams: Streams,
     intact: IntactDocuments,
     saved: SavedRungs = NO_RUNGS,
+    start: Start = cache,
 ) -> Verdict:
-    """A package has no commit log, and passes None."""
-    head, levels = links[-1].hash if links else "", 0
+    """A package has no commit log, and passes None. `start` may run the decoding of prices on another thread."""
+    hashes: list[str] = []
+
+    def counted() -> Iterator[Link]:
+        for link in links:
+            hashes.append(link.hash)
+            yield link
+
+    unread, ahead, levels = counted(), ReadingAhead(start), 0
     try:
-        events, problems = check_chain(stream, links)
+        events, problems = check_chain(stream, unread) if stream == FEED else check_chain(stream, unread, ahead.add)
         if not problems:
             problems = [] if commits is None else check_commits(stream, events, commits)
             kept = kept_documents(events)
@@ -81,15 +92,18 @@ def verdict_on(
                 problems += feed_problems(events, streams)
             elif events and stream != ACCESS_STREAM:
                 levels, faults = (
-                    verify_intraday(events, streams) if is_side_stream(stream) else verify_index(events, streams, saved)
+                    verify_intraday(events, streams)
+                    if is_side_stream(stream)
+                    else verify_index(events, streams, saved, ahead.floats)
                 )
                 problems += faults
             problems += _lost(stream, kept, found())
     except UnsupportedError as error:
-        return Verdict(stream, "cannot verify", len(links), 0, [error.message], head)
+        deque(unread, maxlen=0)
+        return Verdict(stream, "cannot verify", len(hashes), 0, [error.message], hashes[-1] if hashes else "")
     if len(problems) > _MOST_PROBLEMS:
         problems[_MOST_PROBLEMS:] = [f"There are {len(problems) - _MOST_PROBLEMS:,} more findings."]
-    return Verdict(stream, "failed" if problems else "ok", len(links), levels, problems, head)
+    return Verdict(stream, "failed" if problems else "ok", len(hashes), levels, problems, hashes[-1] if hashes else "")
 
 
 def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, Event[Body]]]:

@@ -2,8 +2,10 @@
 
 import datetime as dt
 import random
+import re
 from decimal import Decimal
 from functools import reduce
+from itertools import product
 from operator import add
 
 import numpy as np
@@ -11,11 +13,12 @@ import pytest
 from msgspec import Raw
 from msgspec.json import Decoder
 
-from indexledger.domain.engine.numerics import ordered_sum
+from indexledger.domain.engine.numerics import floats_of, ordered_sum
 from indexledger.domain.facts.encoding import ENCODER, NO_FACTS
 from indexledger.domain.facts.kinds import Fx, Price
 from indexledger.domain.index.events import Event, PricesRecorded
 from indexledger.domain.index.events.price_columns import decode_around_columns
+from indexledger.domain.market.decimal_text import floats_in
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.people import Actor
 
@@ -80,3 +83,29 @@ def test_decoding_around_the_columns_gives_the_same_event(odd_name, person, asks
         "X", 2, 2, dt.datetime(2024, 1, 2, tzinfo=dt.UTC), "system", Actor(person, "declared", "x"), "0", body
     )
     assert decode_around_columns(Decoder(Event[PricesRecorded]), ENCODER.encode(event)) == event
+
+
+def random_literal(chance):
+    digits = chance.choice([1, 2, 5, 7, 7, 8, 9, 14, 15])
+    number = Decimal(chance.choice([chance.randrange(10**digits), 10**digits - 1, 10 ** (digits - 1)]))
+    return f"{number.scaleb(-chance.randrange(digits)):f}"
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_literals_in_bulk_give_the_floats_that_python_reads_one_by_one(seed):
+    chance = random.Random(seed)
+    days = [[random_literal(chance) for _ in range(chance.choice([1, 3, 500]))] for _ in range(30)]
+    # Whole numbers of 16 digits can lie halfway between two floats.
+    days.append([str(2**53 + offset) for offset in range(8)])
+    found = floats_in([memoryview(f"[{','.join(day)}]".encode()) for day in days])
+    assert [floats.tolist() for floats in found] == [list(map(float, day)) for day in days]
+    numbers = [Decimal(literal).scaleb(chance.choice([0, 20, -20])) for day in days for literal in day]
+    np.testing.assert_array_equal(floats_of([*numbers, None]), [*map(float, numbers), np.nan])
+
+
+def test_bulk_decoding_takes_only_plain_json_numbers():
+    plain = re.compile(r"(0|[1-9]\d*)(\.\d+)?")
+    odd = ["-1", "1e5", "1E+2", " 1", "null", '"1"', "[1]", "1/2", "1.2345678.9", "00000000.1", "0.123456789012345"]
+    for literal in [*odd, *("".join(word) for size in range(5) for word in product("01.", repeat=size))]:
+        found = floats_in([memoryview(f"[2.5,{literal}]".encode())])
+        assert (found is not None) == (bool(plain.fullmatch(literal)) and len(literal) <= 16), literal

@@ -1,7 +1,7 @@
 """Verifying a ledger's streams. Nothing here trusts saved state."""
 
 import gc
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
@@ -68,15 +68,15 @@ def verify_stream(
 ) -> Verdict:
     """`checked` gathers the documents found intact, so that one run unpacks a file once however many indices it fed."""
     found = set() if checked is None else checked
-    # The log is read last, so it covers every link that was read, even while others write.
-    links = snapshot.recorder.links(stream)
     with snapshot.database.reading() as connection:
-        log = commit_log.of_stream(connection, stream)
+        log = commit_log.of_stream(connection, stream, snapshot.position)
         rungs = {Place(*place): content for place, content in checkpoints.get_all(connection, stream).items()}
-    later = [commit for commit in log if commit.position > snapshot.position]
-    if later:
-        log = log[: -len(later)]
-        links = [link for link in links if not (log[-1].version if log else 0) < link.version <= later[-1].version]
+    lookup_keys: list[tuple[str, str | None]] = []
+
+    def links() -> Iterator[Link]:
+        for link in _links_known(snapshot, stream, log[-1].version if log else 0):
+            lookup_keys.append((link.topic, link.needed_until))
+            yield link
 
     def intact(hashes: Collection[str]) -> set[str]:
         with snapshot.database.reading() as connection:
@@ -84,17 +84,31 @@ def verify_stream(
             found.update(documents.withheld(connection, set(hashes) - found))
         return found if found.issuperset(hashes) else found | erased_since(snapshot, stream)
 
-    # Unpacking and hashing release the interpreter's lock, so the documents are checked beside the replay.
+    # Unpacking, hashing and arithmetic on arrays release the interpreter's lock, so they run beside the replay.
     with ThreadPoolExecutor(1) as pool:
-
-        def start(hashes: Collection[str]) -> Callable[[], Collection[str]]:
-            return pool.submit(intact, hashes).result
-
-        verdict = verdict_on(stream, links, log, streams or snapshot.events, start, SavedRungs(SOFTWARE, rungs))
-    if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, links):
+        verdict = verdict_on(
+            stream,
+            links(),
+            log,
+            streams or snapshot.events,
+            lambda hashes: pool.submit(intact, hashes).result,
+            SavedRungs(SOFTWARE, rungs),
+            lambda work: pool.submit(work).result,
+        )
+    if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, lookup_keys):
         problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
         return replace(verdict, status="failed", problems=[problem])
     return verdict
+
+
+def _links_known(snapshot: Snapshot, stream: str, head: int) -> Iterator[Link]:
+    """Those up to the `head` that the commit log has for the snapshot, and any that no later command wrote."""
+    yield from snapshot.recorder.each_link(stream, last=head)
+    if beyond := snapshot.recorder.links(stream, after=head):
+        # The log is read after the links, so it covers all of them, even while others write.
+        with snapshot.database.reading() as connection:
+            newest = commit_log.head(connection, stream)
+        yield from (link for link in beyond if newest is None or link.version > newest.version)
 
 
 def erased_since(snapshot: Snapshot, stream: str) -> set[str]:

@@ -1,6 +1,7 @@
 """Events that bring facts to a stream, or take them away."""
 
 import datetime as dt
+from functools import cached_property
 from typing import Annotated
 
 from msgspec import Meta, Raw, Struct
@@ -108,7 +109,7 @@ class PricesRecorded(Body, frozen=True):
         return self.date
 
 
-class FactsRecorded(Body, frozen=True):
+class FactsRecorded(Body, frozen=True, dict=True, gc=True):
     """Facts of any kind but prices, about the days from `first` to `last`. Each kind has its own topic."""
 
     kind: str
@@ -123,7 +124,12 @@ class FactsRecorded(Body, frozen=True):
         return facts_topic(self.kind)
 
     def decoded(self) -> list[Fact]:
-        return decode_facts(self.kind, self.facts)
+        return vars(self).get("kept") or decode_facts(self.kind, self.facts)
+
+    @cached_property
+    def kept(self) -> list[Fact]:
+        """For a reader that will want the facts again. They then live as long as the event, and must not change."""
+        return self.decoded()
 
     @property
     def needed_until(self) -> dt.date:

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cache
-from typing import Any
+from operator import attrgetter
+from typing import Any, get_args
 
 import msgspec
 
-from indexledger.domain.errors import is_from_a_newer_release, newer_release_needed
+from indexledger.domain.errors import LedgerError, is_from_a_newer_release, newer_release_needed
 from indexledger.domain.facts.kinds import KINDS, Action, Decision
 from indexledger.domain.facts.vocabulary import ActionType, DecisionType
 from indexledger.domain.index import events as e
@@ -16,9 +17,14 @@ from indexledger.domain.index.definition_validation import written_out
 _TYPES: dict[str, Any] = {Action.kind: ActionType, Decision.kind: DecisionType}
 
 
-def require_understood(event: e.Event[e.Body]) -> None:
-    """Decoding has checked the event's own fields. This checks its facts and settings, which are kept raw."""
+def require_understood(event: e.Event[e.Body], *, keeping_facts: bool = False) -> None:
+    """Decoding has checked the event's own fields. This checks its facts and settings, which are kept raw.
+
+    A reader that goes on to use all facts has them made here, and so decodes them once.
+    """
     if type(body := event.data) is e.PricesRecorded:
+        return
+    if keeping_facts and type(body) is e.FactsRecorded and _has_known_facts(body):
         return
     what = f"{event.stream} event {event.version} ({body.topic})"
     try:
@@ -32,6 +38,14 @@ def require_understood(event: e.Event[e.Body]) -> None:
         # Anything else is damage, which whoever reads the values will report.
         if is_from_a_newer_release(error):
             raise newer_release_needed(what, error) from None
+
+
+def _has_known_facts(body: e.FactsRecorded) -> bool:
+    try:
+        facts = body.kept
+    except (msgspec.DecodeError, LedgerError):
+        return False
+    return body.kind not in _TYPES or set(map(attrgetter("type"), facts)).issubset(get_args(_TYPES[body.kind]))
 
 
 def stored_facts(body: e.Body) -> Iterator[tuple[str, msgspec.Raw]]:

@@ -1,10 +1,13 @@
 """`verify` against a record that was changed behind the product's back. Events 5 to 8 are prices, and 9 the levels."""
 
+from unittest.mock import Mock
+
 import pytest
 
 from indexledger import CheckFailedError, Ledger, StorageError, UnsupportedError, keygen
+from indexledger.projections.verification import reading_ahead
 from tests.support.forging import rewrite
-from tests.support.ledgers import hedged_pair, price, raw_sql, two_shares
+from tests.support.ledgers import hedged_pair, price, raw_sql, two_shares, upload
 
 EVENT = "originator_version ="
 
@@ -156,3 +159,22 @@ def test_a_copy_keeps_positions_users_and_seals(ledger, sealed, postgres_server,
     with Ledger.open(tmp_path / "backup.db") as backup:
         assert backup.index("TWO").log().equals(ledger.index("TWO").log())
         assert backup.users().equals(ledger.users())
+
+
+def test_prices_that_verify_reads_ahead_give_the_levels_of_the_close(tmp_path, monkeypatch):
+    """The third day's prices have too many digits to be read in bulk, and the first day's are corrected."""
+    monkeypatch.setattr(reading_ahead, "_BATCH_BYTES", 2_000)
+    monkeypatch.setattr(reading_ahead, "floats_in", spy := Mock(wraps=reading_ahead.floats_in))
+    names, location = [f"S{number}" for number in range(200)], tmp_path / "ledger.db"
+    closes = {"02": "100.25", "03": "101.5", "04": "102.12345678901234", "05": "103.75", "08": "104.125"}
+    rows = [",".join([f"2024-01-{day}", *[close] * len(names)]) for day, close in closes.items()]
+    with Ledger.open(location, create=True) as ledger:
+        index = ledger.create(template="equity-weights", id="WIDE", start_date="2024-01-02")
+        index.record("members", upload("date,instrument\n" + "\n".join(f"2024-01-02,{name}" for name in names)))
+        index.record("prices", upload("\n".join([",".join(["date", *names]), *rows])))
+        index.close()
+        index.propose("prices", price("2024-01-02", "S7", 99), reason="Wrong").approve(by="approver")
+        assert ledger.verify().ok
+        assert spy.call_count == 3
+        rewrite(location, "WIDE", b"[104.125,", b"[104.126,")
+        assert "for 2024-01-08, but its facts give" in findings(ledger)

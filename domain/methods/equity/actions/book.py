@@ -9,6 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from indexledger.domain.engine.moved_actions import MOVED_WITHIN, earlier_twin
+from indexledger.domain.engine.numerics import floats_of
 from indexledger.domain.facts.kinds import Action
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.methods.equity.actions.types import EVENTS, HITS
@@ -58,8 +59,7 @@ class ActionBook:
     @cached_property
     def amounts(self) -> Floats:
         """Of each ordinary dividend. NaN for the other actions."""
-        amounts = [action.amount if action.type == _ORDINARY else None for action in self.actions]
-        return np.array(amounts, np.float64)
+        return floats_of([action.amount if action.type == _ORDINARY else None for action in self.actions])
 
     @cached_property
     def names_currencies(self) -> bool:
