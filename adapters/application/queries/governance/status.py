@@ -95,7 +95,7 @@ def _status(command: Command, id: str) -> IndexStatus:
     since = (index.last_published or dt.date.max) - _RECENT
     recent = [r for r in command.publications(index, since).current() if r.date >= since][-2:]
     before, last = [r.unrounded for r in recent] if len(recent) == 2 else (None, None)
-    missing, ready = _next_close(command, index)
+    missing, ready = _next_close(command, index, recent[-1].event.data.notes if recent else ())
     first = index.last_published + ONE_DAY if index.last_published else index.definition.start_date
     market, owed = command.book(index, first).market(), duties(index, command.today(index))
     late, rebalance = _late(command, index, market, first), outlook.next_rebalance(index, market, first)
@@ -127,8 +127,8 @@ def _late(command: Command, index: Index, market: Market, first: dt.date) -> lis
         return [first] if first < command.today(index) and first <= (index.terminated_on or first) else []
 
 
-def _next_close(command: Command, index: Index) -> tuple[list[str], list[str]]:
-    """What a close would lack, and what it would publish. Nothing is committed."""
+def _next_close(command: Command, index: Index, notes: Sequence[Note]) -> tuple[list[str], list[str]]:
+    """What a close would lack, and what it would publish. `notes` came with the last level. Nothing is committed."""
     if index.terminated_on is not None and index.has_published(index.terminated_on):
         return [], []
     try:
@@ -139,8 +139,6 @@ def _next_close(command: Command, index: Index) -> tuple[list[str], list[str]]:
         if days := list(plan.calculation.levels):
             ready = f"An operator can close {counted(len(days), 'day')}, through {days[-1]}."
             return [*gaps(plan.waiting), *_warnings(plan.calculation.notes, days[-1])], [ready]
-        last = command.publications(index, index.last_published or dt.date.max).events[-1:]
-        notes = [note for event in last for note in event.data.notes]
         return [*(gaps(plan.waiting) or _not_arrived(closing)), *_warnings(notes, index.last_published)], []
     except StoppedError as error:
         return [f"The close stops at {error.day}: {problem}" for problem in error.problems] or [error.message], []
@@ -172,5 +170,5 @@ def gaps(notes: list[Note]) -> list[str]:
     return [f"{note.date}: {note.text}." for note in first]
 
 
-def _warnings(notes: list[Note], day: dt.date | None) -> list[str]:
+def _warnings(notes: Sequence[Note], day: dt.date | None) -> list[str]:
     return [f"{note.text}." for note in notes if note.type == "warning" and note.date == day]
