@@ -15,6 +15,7 @@ from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.day_counts import DAYS_A_YEAR, DayCount
 from indexledger.domain.market.facts_in_force import Market
 
+_NAMES_SHOWN = 5
 Spread = Annotated[float, Meta(ge=-100, le=100)]
 Age = Callable[[dt.date, dt.date], int]
 """The calculation days after one date, up to and including another."""
@@ -32,14 +33,16 @@ class InterestRates:
         self, market: Market, name: str, guards: Guards, age: Age, notes: list[Note], breaches: list[Breach]
     ) -> None:
         self.series = market.series(Rate, name)
-        self._name, self._guards, self._age = name, guards, age
+        self._market, self._name, self._guards, self._age = market, name, guards, age
         self._notes, self._breaches = notes, breaches
 
     def use(self, fixing_day: dt.date, day: dt.date, last_used: Rate | None) -> Rate:
         """The latest fixing on `fixing_day`, for the level of `day`."""
         rate = self.series.latest(fixing_day)
         if rate is None:
-            raise stopped(day, [f"No {self._name} rate on or before {fixing_day}. Import it as rates."])
+            others = sorted({one.name for one in self._market.all(Rate).facts} - {self._name})
+            hint = f" Those on record are named {', '.join(others[:_NAMES_SHOWN])}." if others else ""
+            raise stopped(day, [f"No {self._name} rate on or before {fixing_day}. Import it as rates.{hint}"])
         if rate.date != fixing_day:
             self._require_fresh(rate, fixing_day, day)
             text = f"No {self._name} rate on {fixing_day}: {rate.rate} of {rate.date} is carried"

@@ -33,6 +33,14 @@ def level_of(fact: Underlying) -> float:
     return float(fact.level)
 
 
+def require_above_zero(level: float, day: dt.date, breaches: Sequence[Breach]) -> None:
+    """A bad price or a rate that is upside down does this, so the stop lists the values that are suspect."""
+    if level <= 0:
+        problem = f"The level would be {figure(level)}, and it must be above zero."
+        suspects = [f"{breach.date}: {breach.text}" for breach in breaches]
+        raise stopped(day, [f"{problem} Check that day's inputs, or terminate the index.", *suspects])
+
+
 def no_start_level(settings: OverlaySettings, day: dt.date) -> str:
     remedy = f"Close {settings.underlying} through that day" if settings.underlying else "Import it as underlying"
     return f"No underlying level on the start date, {day}. {remedy}, or start on a day that has one."

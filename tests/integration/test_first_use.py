@@ -26,13 +26,13 @@ def test_create_says_where_the_index_starts_and_only_the_inputs_that_it_reads(tm
     assert said in command_line("create", "--template", template, "--ledger", tmp_path / "new.db").out
 
 
-def test_a_basket_that_names_an_index_without_linking_it_is_told_how_to(tmp_path):
-    with Ledger.open(path := tmp_path / "new.db", create=True) as ledger:
-        two_shares(ledger)
-    words = ("create", "--template", "basket", "--set", "method.weights={TWO = 1}", "--ledger", path)
-    assert "TWO is an index of this ledger" in command_line(*words).out
-    assert "method.underlyings" in command_line("close", "BASKET", "--ledger", path, status=1).err
-    assert "Warning" not in command_line(*words, "--set", "id=B", "--set", 'method.underlyings=["TWO"]').out
+def test_a_basket_that_names_an_index_must_say_whether_it_copies_its_levels(book):
+    two_shares(book)
+    with pytest.raises(InvalidInputError, match=r'set method.underlyings = \["TWO"]'):
+        book.create(template="basket", method={"weights": {"TWO": 1}})
+    for id, underlyings in (("COPIED", ["TWO"]), ("IMPORTED", [])):
+        book.create(template="basket", id=id, method={"weights": {"TWO": 1}, "underlyings": underlyings})
+    assert book.indices() == ["COPIED", "IMPORTED", "TWO"]
 
 
 def test_a_missing_argument_is_named():
@@ -114,3 +114,16 @@ def test_holdings_that_cannot_be_read_are_not_only_refused_as_levels(book):
         index.reconcile(theirs)
     with pytest.raises(InvalidInputError, match="give --percent"):
         index.reconcile(theirs, holdings=True)
+
+
+def test_a_fund_index_stops_at_a_misnamed_rate_and_at_a_bad_print_and_names_each(book):
+    method = {"weights": {"FUND": 1}, "window": 2}
+    index = book.create(template="bond-funds-vt", start_date="2024-01-18", method=method)
+    # No volatility gives the cap of 150%, so a loss of 99% takes the level below zero.
+    index.record("prices", pd.DataFrame({"FUND": [100, 100, 100, 100, 1]}, pd.bdate_range("2024-01-15", periods=5)))
+    index.record("rates", upload("date,name,rate\n2024-01-18,EURIBOR,3"))
+    with pytest.raises(StoppedError, match=r"No EURIBOR3M rate .* on record are named EURIBOR"):
+        index.close()
+    index.record("rates", upload("date,name,rate\n2024-01-18,EURIBOR3M,3"))
+    with pytest.raises(StoppedError, match=r"must be above zero(?s:.*)The NAV of FUND moved -99.0%"):
+        index.close()

@@ -1,6 +1,7 @@
 """Creating an index, or a whole family."""
 
 import datetime as dt
+import json
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -115,6 +116,7 @@ def _create(rows: FeedRows, request: Request, template: str | None) -> Created:
             raise RefusedError(f"{definition.id} exists, with another definition. Choose a new id, or amend it.")
     else:
         _require_free_names(command, definition)
+        _require_linked_components(command, request)
         index = begin_index(command, definition, template)
         if definition.family is not None:
             notices += inherit(command, index, command.snapshot.families.get(definition.family, []))
@@ -123,7 +125,6 @@ def _create(rows: FeedRows, request: Request, template: str | None) -> Created:
             require_open_start(definition, command.book(index, dt.date.max).market().calendar(definition.calendar))
         if count := draw_on_feed(command, index, rows=rows):
             notices.append(f"{index.id} has copied the {count:,} rows of the feed that it needs so far.")
-        notices += _unlinked_components(command, definition)
     inputs = [kind for kind in _inputs_of(definition) if not index.copies(kind)]
     return Created(definition.id, definition.name, inputs, existed, 0, definition.family, notices)
 
@@ -135,16 +136,17 @@ def _inputs_of(definition: Definition) -> list[str]:
     return [kind for kind in method.inputs if not unread.get(kind)]
 
 
-def _unlinked_components(command: Command, definition: Definition) -> list[str]:
-    if "underlyings" not in definition.method:
-        return []
+def _require_linked_components(command: Command, request: Request) -> None:
+    """A component can never change from an instrument to an index, so the slip would cost the basket its id."""
+    definition, stated = request
+    if "underlyings" not in definition.method or stated is None or "underlyings" in stated.get("method", {}):
+        return
     priced = (name for name in definition.method["weights"] if name not in definition.underlyings)
-    return [
-        f"Warning: {name} is an index of this ledger, but {definition.id} will wait for imported prices of it. To "
-        "copy its levels instead, list it in method.underlyings."
-        for name in priced
-        if command.snapshot.head(name) is not None
-    ]
+    if indices := [name for name in priced if command.snapshot.head(name) is not None]:
+        raise InvalidInputError(
+            f"{definition.id} has weights for indices of this ledger. To copy their levels, set method.underlyings = "
+            f"{json.dumps(indices)}. To import prices under those names instead, set it to []."
+        )
 
 
 def _completed(command: Command, request: Request) -> Request:

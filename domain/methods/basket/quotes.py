@@ -47,8 +47,7 @@ class Quotes:
     def _quote(self, name: str, day: dt.date, priced: Priced | None, before: Quote | None) -> Quote:
         task = self._task
         if priced is None:
-            remedy = "Import it as prices, or if it is an index of this ledger, list it in method.underlyings"
-            remedy = f"Close {name} through that day" if name in task.settings.underlyings else remedy
+            remedy = f"Close {name} through that day" if name in task.settings.underlyings else "Import it as prices"
             raise stopped(day, [f"No price of {name} on or before {day}. {remedy}."])
         priced_on, price = priced
         if price <= 0:

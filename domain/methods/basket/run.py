@@ -6,7 +6,6 @@ from collections.abc import Hashable
 from msgspec.structs import replace
 
 from indexledger.domain.engine.method_contract import Run, Task
-from indexledger.domain.engine.number_format import figure
 from indexledger.domain.errors import StoppedError, stopped
 from indexledger.domain.facts.kinds import Rate
 from indexledger.domain.market.calendars import ONE_DAY
@@ -16,6 +15,7 @@ from indexledger.domain.methods.basket.quotes import Quotes
 from indexledger.domain.methods.basket.schedule import schedule
 from indexledger.domain.methods.basket.settings import BasketSettings
 from indexledger.domain.methods.interest import InterestRates
+from indexledger.domain.methods.overlay import require_above_zero
 
 
 def calculate(task: Task[BasketSettings, State]) -> Run[State]:
@@ -74,10 +74,7 @@ class Calculation:
 
     def value(self, before: State, day: dt.date) -> State:
         state = valued(before, self.settings, day, self.quotes.on(day, before.close), self.rate(before, day))
-        if state.close.level <= 0:
-            suspects = [f"{breach.date}: {breach.text}" for breach in self.quotes.breaches]
-            problem = f"The level would be {figure(state.close.level)}, and it must be above zero."
-            raise stopped(day, [f"{problem} Check that day's prices, or terminate the index.", *suspects])
+        require_above_zero(state.close.level, day, self.quotes.breaches)
         return state
 
     def rate(self, before: State, day: dt.date) -> Rate | None:

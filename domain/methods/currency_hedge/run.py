@@ -7,7 +7,6 @@ from msgspec.structs import replace
 
 from indexledger.domain.engine.method_contract import Run, Task
 from indexledger.domain.engine.notes import Breach, Note
-from indexledger.domain.engine.number_format import figure
 from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Underlying, Weights
 from indexledger.domain.market.calendars import ONE_DAY
@@ -34,7 +33,13 @@ from indexledger.domain.methods.currency_hedge.underlying import (
     last_quoted,
     on_present_underlying,
 )
-from indexledger.domain.methods.overlay import held_in_turn, level_of, no_start_level, underlying_breaches
+from indexledger.domain.methods.overlay import (
+    held_in_turn,
+    level_of,
+    no_start_level,
+    require_above_zero,
+    underlying_breaches,
+)
 
 Found = Mapping[str, Quote | None]
 """The fixing of each currency that a day needs; None where there is none."""
@@ -158,10 +163,7 @@ class _Calculation:
         guards = self.task.definition.guards
         self.breaches += underlying_breaches(guards, settings, day, underlying, state.close.underlying)
         valued = valuation(state.hedge, underlying, quotes, roll.end(settings), roll.days_left(settings, day))
-        if valued.level <= 0:
-            # A rate such as the yen's does this when it is upside down, so say which values are suspect.
-            suspects = [f"{breach.date}: {breach.text}" for breach in self.breaches]
-            raise stopped(day, [f"The level would be {figure(valued.level)}. Check the inputs.", *suspects])
+        require_above_zero(valued.level, day, self.breaches)
         return Close(day, valued.level, underlying, quotes, None if fact.date == day else fact.date), valued
 
     def _publish(self, state: State, valued: Valuation | None) -> State:

@@ -11,7 +11,14 @@ from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.methods.decrement.day_details import DecrementDay, holdings_at
 from indexledger.domain.methods.decrement.level import Close, step_from
 from indexledger.domain.methods.decrement.settings import DecrementSettings
-from indexledger.domain.methods.overlay import held_in_turn, level_of, no_start_level, successor, underlying_breaches
+from indexledger.domain.methods.overlay import (
+    held_in_turn,
+    level_of,
+    no_start_level,
+    require_above_zero,
+    successor,
+    underlying_breaches,
+)
 
 
 def calculate(task: Task[DecrementSettings, Close]) -> Run[Close]:
@@ -30,6 +37,7 @@ def calculate(task: Task[DecrementSettings, Close]) -> Run[Close]:
         step, replaced = step_from(before, settings, fact.date, level_of(fact)), before is not close
         closes.append(close := step.close)
         breaches += underlying_breaches(definition.guards, settings, fact.date, close.underlying, before.underlying)
+        require_above_zero(close.level, fact.date, breaches)
     levels = {each.day: each.level for each in closes}
     notes = [
         Note(day, "skipped", Underlying.kind, "No level: the underlying has none", missing=True)

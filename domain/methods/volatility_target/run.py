@@ -13,7 +13,7 @@ from indexledger.domain.errors import stopped
 from indexledger.domain.facts.kinds import Rate
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.methods.interest import InterestRates
-from indexledger.domain.methods.overlay import held_in_turn
+from indexledger.domain.methods.overlay import held_in_turn, require_above_zero
 from indexledger.domain.methods.volatility_target.basket import Basket, Navs, growths_of
 from indexledger.domain.methods.volatility_target.day_details import VolatilityDay, lines_of
 from indexledger.domain.methods.volatility_target.exposure import ExposureRule
@@ -57,6 +57,7 @@ class _Calculation:
             self.breaches += basket.breaches(day, navs, growths, day)
             rate = self.rates.use(self.days[-1 - self.settings.rate_lag], day, close.rate)
             step = step_from(close, self.settings, day, growths, ratio, rate)
+            require_above_zero(step.level, day, self.breaches)
             close = self._close(day, step.level, navs, close, rate)
         # One return more than the next exposure needs, so that the workings can show the last one's window too.
         kept = self.settings.history_days + 1

@@ -46,7 +46,7 @@ def create(
     first, lines = created[0], []
     for one, (definition, _) in zip(created, requests, strict=True):
         did = "already exists, with this definition" if one.existed else f"was created at position {one.position}"
-        # A template's own start is easily overlooked, and cannot be amended.
+        # A template's own start is easily overlooked.
         start = f"It starts at {definition.start_level:.12g} {definition.currency} on {definition.start_date}."
         lines += [f"{one.id} ({one.name}) {did}.{'' if one.existed else f' {start}'}", *one.notices]
     name, verb = (first.id, "It reads") if len(created) == 1 else (first.family, "They read")
