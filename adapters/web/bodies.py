@@ -12,7 +12,7 @@ from msgspec.structs import asdict
 from indexledger.adapters.application.commands.governance import propose, registers
 from indexledger.adapters.application.commands.governance.propose import Draft, Proposed
 from indexledger.adapters.application.commands.governance.propose_facts import propose_facts
-from indexledger.adapters.application.commands.inputs import import_facts
+from indexledger.adapters.application.commands.inputs import import_facts, withdraw_facts
 from indexledger.adapters.application.commands.inputs.deliveries import read_files
 from indexledger.adapters.application.commands.inputs.import_facts import Imported, ImportOptions, OnConflict
 from indexledger.adapters.files import LARGEST_DOCUMENT_BYTES
@@ -81,6 +81,10 @@ class Delivery(Importing, kw_only=True):
 class Withdrawal(ReadFlags, kw_only=True):
     file: list[UploadFile]
     reason: str
+
+    def withdraw(self, request: Call, ids: str, kind: str) -> withdraw_facts.Withdrawn:
+        readings = self.read(uploads(self.file), kind, withdrawal=True)
+        return withdraw_facts.withdraw(ledger_of(request), request.user, targets(ids), readings, self.reason)
 
 
 class Proposal(ReadFlags, kw_only=True):

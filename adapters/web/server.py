@@ -20,7 +20,9 @@ from indexledger.adapters.application.application import App
 from indexledger.adapters.readers import limits
 from indexledger.adapters.version import VERSION
 from indexledger.adapters.web.access import Call, guard
-from indexledger.adapters.web.api import files, reads, writes
+from indexledger.adapters.web.api import files, record, writes
+from indexledger.adapters.web.api import governance as governance_reads
+from indexledger.adapters.web.api import levels as level_reads
 from indexledger.adapters.web.console import (
     audit,
     closing,
@@ -62,9 +64,8 @@ def create_server(app: App, settings: Settings | None = None) -> Litestar:
     usage, shelf = Usage(app, read_only=settings.read_only), Shelf()
     parts = (session, overview, levels, members, uploads, closing, corrections, governance, audit)
     pages = [*(route for part in parts for route in part.ROUTES), _reference, _openapi]
-    api = Router(
-        "/api", route_handlers=[*reads.ROUTES, *files.ROUTES, *writes.ROUTES], before_request=_known_parameters
-    )
+    calls = [route for part in (governance_reads, level_reads, record, files, writes) for route in part.ROUTES]
+    api = Router("/api", route_handlers=calls, before_request=_known_parameters)
     document = OpenAPIConfig(
         title="indexledger",
         version=VERSION,

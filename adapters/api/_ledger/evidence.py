@@ -1,8 +1,6 @@
 """What a whole ledger shows to an auditor."""
 
-from collections.abc import Sequence
-
-from indexledger._conversions import Day, optional_date
+from indexledger._conversions import Day, Indices, ids_of, optional_date
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application.evidence import backup_restore
 from indexledger.adapters.application.evidence import seal as sealing
@@ -16,7 +14,7 @@ from indexledger.projections.verification.verdicts import Verification
 class Evidence(Handle):
     def verify(
         self,
-        indices: str | Sequence[str] | None = None,
+        indices: "Indices | None" = None,
         *,
         as_of: AsOf = None,
         seal: PathLike | None = None,
@@ -28,7 +26,7 @@ class Evidence(Handle):
     ) -> Verification:
         """Verify some indices, a family or all, and that they extend a `seal`. A failure raises, if `check` is true."""
         found = sealing.verify_ledger(
-            self._app, indices, as_of, seal, public_key, time_stamp_root, workers=Workers(workers, scheduler)
+            self._app, ids_of(indices), as_of, seal, public_key, time_stamp_root, workers=Workers(workers, scheduler)
         )
         return found.checked() if check else found
 
@@ -44,7 +42,7 @@ class Evidence(Handle):
     def export(
         self,
         out: PathLike,
-        indices: str | Sequence[str] | None = None,
+        indices: "Indices | None" = None,
         *,
         key: PathLike | None = None,
         as_of: AsOf = None,
@@ -54,10 +52,11 @@ class Evidence(Handle):
         person: str | None = None,
     ) -> Exported:
         """As `Index.export`, for several indices, a family or the whole ledger."""
-        snapshot, days = snapshot_for(self._app, as_of, indices), (optional_date(first), optional_date(last))
+        ids = ids_of(indices)
         return export(
-            snapshot, indices, out, key, first=days[0], last=days[1], without_documents=without_documents, person=person
-        )
+            snapshot_for(self._app, as_of, ids), ids, out, key, first=optional_date(first), last=optional_date(last),
+            without_documents=without_documents, person=person,
+        )  # fmt: skip
 
     def copy(self, to: PathLike) -> backup_restore.Copied:
         """Copy the whole ledger to a new SQLite file or an empty PostgreSQL database. Others may write meanwhile."""

@@ -1,10 +1,8 @@
 """Corrections and registers across indices."""
 
-from collections.abc import Sequence
-
 import pandas as pd
 
-from indexledger._conversions import Day, frame, optional_date
+from indexledger._conversions import Day, Indices, frame, ids_of, optional_date
 from indexledger._correction import Correction
 from indexledger._ledger.handle import Handle
 from indexledger._proposals import Proposals
@@ -45,9 +43,9 @@ class Governance(Handle, Proposals):
         snapshot = self._app.snapshot(as_of)
         return frame(status_table(status(snapshot)), snapshot.position, "index")
 
-    def check(self, indices: str | Sequence[str] | None = None, *, as_of: AsOf = None) -> Check:
+    def check(self, indices: "Indices | None" = None, *, as_of: AsOf = None) -> Check:
         """False if a level that is due has not been published, or something is overdue. It says who, and why."""
-        return check(status(self._app.snapshot(as_of), indices))
+        return check(status(self._app.snapshot(as_of), ids_of(indices)))
 
     def document(self, sha256: str) -> bytes:
         """An original input file, or another stored document."""

@@ -23,7 +23,7 @@ Span = tuple[dt.date | None, dt.date | None]
 def export_one(
     request: Call, id: Ids, as_of: AsOf = None, first: From = None, last: To = None, without_documents: Flag = False
 ) -> Stream:
-    """The Article 8 records as one zip, signed if the server has a key."""
+    """The Article 8 records as a package, signed if the server has a key."""
     return _package(request, id, as_of, (day(first), day(last)), without_documents, None)
 
 
@@ -61,7 +61,7 @@ def _package(
 
 @get("/checker", sync_to_thread=True, media_type="text/html")
 def checker(request: Call) -> File:
-    """One page that checks an export's hashes, signature and chain in a browser, offline."""
+    """One page that checks a package's hashes, signature and chain in a browser, offline."""
     position = snapshot_of(request, None).position
     return attachment(request, checker_page().encode(), "checker.html", position, media_type="text/html")
 

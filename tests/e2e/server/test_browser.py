@@ -103,7 +103,7 @@ def test_an_error_is_found_corrected_by_two_people_and_exported(served, page, tm
 
     page.get_by_role("link", name="Verify and export").click()
     with page.expect_download() as export:
-        page.get_by_role("button", name="Download the export").click()
+        page.get_by_role("button", name="Download the package").click()
     assert verify_package(export.value.path()).ok
     assert errors == []
     assert all(url.startswith(address) for url in requests)

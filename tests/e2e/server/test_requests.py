@@ -8,7 +8,7 @@ from indexledger.adapters.readers import limits
 from indexledger.adapters.web.server import UPLOAD_BYTES
 from indexledger.domain.people import ROLES
 from tests.support.ledgers import price, raw_sql, two_shares
-from tests.support.serving import serving
+from tests.support.serving import serving, words
 
 FIX = {"file": ("fix.csv", b"date,AAA\n2024-01-04,104")}
 SCRIPT = '"><script>alert(1)</script>'
@@ -190,3 +190,33 @@ def test_only_the_hash_of_a_token_is_stored(server, location):
 
 def test_the_openapi_document_is_public(server):
     assert "/api/indices/{id}/levels" in server.client.get("/api/openapi.json").json()["paths"]
+
+
+def test_a_refused_download_is_a_page_in_the_console_and_json_for_a_program(server):
+    path, browser = "/api/indices/TWO/workbook?from=2030-01-01", {"Accept": "text/html,*/*"}
+    assert "no level in that period" in server.ask("auditor", "GET", path, browser).json()["error"]
+    server.sign_in(server.tokens["auditor"])
+    page = server.ask(None, "GET", path, browser)
+    assert (page.status_code, "This cannot be downloaded TWO has no level in that period" in words(page)) == (404, True)
+
+
+def test_a_refusal_names_a_flag_by_its_label_on_a_page(server):
+    form = {"type": "price", "date": "2024-01-03", "instrument": "AAA", "reason": "Why"}
+    assert "\u201cPrice\u201d is needed." in words(server.submit("operator", "/indices/TWO/decisions", **form))
+
+
+def test_the_api_verifies_the_whole_ledger_and_withdraws_from_the_feed(server):
+    assert [one["stream"] for one in server.get("/api/verify").json()["verdicts"]] == ["TWO", "_access"]
+    assert [one["stream"] for one in server.get("/api/verify", ids="TWO").json()["verdicts"]] == ["TWO"]
+    rows, feed = {"file": ("new.csv", b"date,AAA\n2024-01-08,106")}, "/api/feed/inputs/prices"
+    server.ask("operator", "POST", feed, files=rows).raise_for_status()
+    assert len(server.get(feed).json()["inputs"]) == 1
+    server.ask("operator", "POST", f"{feed}/withdraw", files=rows, data={"reason": "A test file"}).raise_for_status()
+    assert server.get(feed).json()["inputs"] == []
+
+
+def test_the_api_lists_where_an_index_differs_from_the_feed(server):
+    server.ledger.record("prices", price("2024-01-08", "AAA", 106))
+    server.ledger.index("TWO").record("prices", price("2024-01-08", "AAA", 107))
+    (row,) = server.get("/api/indices/TWO/differences", kind="prices").json()["differences"]
+    assert {"106", "107"} <= set(row.values())
