@@ -172,10 +172,7 @@ class Snapshot:
     def events(self, stream: str, *, after: int = 0, last: int | None = None) -> list[Event[Body]]:
         """Every event after one version, up to another."""
         end = self.version(stream) if last is None else min(last, self.version(stream))
-        links = self.recorder.links(stream, after=after, last=end)
-        if len(links) != max(end - after, 0):
-            raise _damaged(stream)
-        return _decoded(stream, links)
+        return _decoded(stream, self._links(stream, after, end))
 
     def events_of(self, stream: str, topics: Collection[str], *, after: int = 0) -> list[Event[Body]]:
         return _decoded(stream, self.recorder.links_of_topics(stream, topics, after=after, last=self.version(stream)))
@@ -200,14 +197,19 @@ class Snapshot:
         withdrawals = (x for x in self.events_of(stream, [FactsWithdrawn.TOPIC]) if getattr(x.data, "kind", "") == kind)
         return sorted([*_decoded(stream, links), *withdrawals], key=lambda event: event.version)
 
-    def events_in_pieces(self, stream: str, topics: Collection[str]) -> Iterator[Event[Body]]:
+    def links_in_pieces(self, stream: str) -> Iterator[Link]:
         """For a stream that may not fit in memory."""
-        for after in range(0, self.version(stream), _EVENTS_AT_ONCE):
-            last = min(after + _EVENTS_AT_ONCE, self.version(stream))
-            links = self.recorder.links(stream, after=after, last=last)
-            if len(links) != last - after:
-                raise _damaged(stream)
-            yield from _decoded(stream, (link for link in links if link.topic in topics))
+        for after in range(0, head := self.version(stream), _EVENTS_AT_ONCE):
+            yield from self._links(stream, after, min(after + _EVENTS_AT_ONCE, head))
+
+    def events_in_pieces(self, stream: str, topics: Collection[str]) -> Iterator[Event[Body]]:
+        return (hash_chain.decode(stream, link) for link in self.links_in_pieces(stream) if link.topic in topics)
+
+    def _links(self, stream: str, after: int, last: int) -> list[Link]:
+        links = self.recorder.links(stream, after=after, last=last)
+        if len(links) != max(last - after, 0):
+            raise _damaged(stream)
+        return links
 
     def publications(self, id: str) -> Publications:
         self.require_whole(id)

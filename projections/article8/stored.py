@@ -4,7 +4,7 @@ import datetime as dt
 import json
 import re
 from calendar import monthrange
-from collections.abc import Iterable
+from collections.abc import Sequence
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any
@@ -13,6 +13,7 @@ import msgspec
 from msgspec import Raw, Struct
 
 from indexledger.domain.index.hash_chain import Link
+from indexledger.projections.history.on_demand import mapped
 
 Json = dict[str, Any]
 """Dates are text, and a number with a fraction or an exponent is an exact decimal."""
@@ -75,13 +76,15 @@ _EVENT = msgspec.json.Decoder(Stored)
 _PRICE_COLUMNS = msgspec.json.Decoder(PriceColumns)
 
 
-def stored_events(links: Iterable[Link]) -> list[Stored]:
-    events = []
-    for link in links:
-        event = _EVENT.decode(link.state)
-        event.topic, event.hash = link.topic, link.hash
-        events.append(event)
-    return events
+def stored_events(links: Sequence[Link]) -> Sequence[Stored]:
+    """Each is decoded when it is asked for."""
+    return mapped(_stored, links)
+
+
+def _stored(link: Link) -> Stored:
+    event = _EVENT.decode(link.state)
+    event.topic, event.hash = link.topic, link.hash
+    return event
 
 
 def price_columns(event: Stored) -> PriceColumns:

@@ -1,8 +1,10 @@
 """Which stored value was in force under each key, and which event ended it."""
 
+import sys
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property, lru_cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from indexledger.projections.article8.stored import PRICES, Json, Stored, price_columns
@@ -12,13 +14,6 @@ Columns = Mapping[str, Sequence[str]]
 """Some columns of each kind that a format knows. Those of a key are its date and then its names."""
 
 WITHDRAWN = "facts-withdrawn.v1"
-
-
-class Entry(NamedTuple):
-    """`fact` is None where the event withdrew the value."""
-
-    version: int
-    fact: Json | None
 
 
 class Ended(NamedTuple):
@@ -38,20 +33,25 @@ def price_facts(event: Stored) -> Iterator[Json]:
             yield {"date": body["date"], "instrument": name, "price": price, "ask": ask, "currency": currency}
 
 
-@lru_cache(maxsize=64)
-def _as_set(names: tuple[str, ...]) -> frozenset[str]:
-    """Most days repeat the instruments of the day before, and then share one set."""
-    return frozenset(names)
+def topic_of(kind: str) -> str:
+    return f"{kind}-recorded.v1"
 
 
 class StoredFacts:
-    def __init__(self, events: Sequence[Stored], keys: Columns) -> None:
-        self._keys = keys
-        self._topics = {f"{kind}-recorded.v1": kind for kind in keys}
-        self._history: dict[tuple[str, Key], list[Entry]] = defaultdict(list)
-        self._price_events: dict[str, list[tuple[Stored, frozenset[str]]]] = defaultdict(list)
-        """For each day, the events that record or withdraw its prices, with their instruments."""
-        for event in events:
+    """It holds the versions of events and no values, so that it stays small. A withdrawal's version is negative."""
+
+    def __init__(self, events: Sequence[Stored], keys: Columns, changes: Iterable[Stored]) -> None:
+        """`changes` are those of the events that record or withdraw facts."""
+        self._events, self._keys = events, keys
+        self._topics = {topic_of(kind): kind for kind in keys}
+        self._history: dict[tuple[str, Key], dict[str, tuple[int, ...]]] = defaultdict(dict)
+        """By kind and names, and then by date."""
+        self._prices: dict[str, list[tuple[int, int]]] = defaultdict(list)
+        """For each day, the events that record or withdraw its prices, each with a bit for each of its instruments."""
+        self._bits: dict[str, int] = {}
+        # Most days repeat the instruments of the day before.
+        self._as_bits = lru_cache(maxsize=64)(partial(_as_bits, self._bits))
+        for event in changes:
             self._add(event)
 
     def kind_recorded(self, event: Stored) -> str | None:
@@ -65,57 +65,69 @@ class StoredFacts:
 
     def recorded_by(self, kind: str, key: Key, version: int) -> int | None:
         """The event that had recorded the value in force under a key, when the stream was at `version`."""
-        if kind == "prices":
-            for event, names in reversed(self._price_events.get(key[0], ())):
-                if event.version <= version and key[1] in names:
-                    return event.version if event.topic == PRICES else None
-            return None
-        for recorded, fact in reversed(self._history.get((kind, key), ())):
-            if recorded <= version:
-                return None if fact is None else recorded
+        for step in reversed(self._steps(kind, key)):
+            if abs(step) <= version:
+                return step if step > 0 else None
         return None
 
-    def price_events(self, day: str) -> Sequence[tuple[Stored, frozenset[str]]]:
-        return self._price_events.get(day, ())
+    def price_events(self, day: str) -> list[int]:
+        """The versions of those that record or withdraw any of a day's prices."""
+        return [abs(step) for step, _ in self._prices.get(day, ())]
 
     def keys(self, kind: str) -> list[Key]:
-        return [key for its_kind, key in self._history if its_kind == kind]
+        return [(day, *names) for (its_kind, names), days in self._history.items() if its_kind == kind for day in days]
 
     @cached_property
     def ended(self) -> list[Ended]:
         """Every value that was superseded or withdrawn."""
-        return [
-            Ended(kind, key, entry.fact, entry.version, later.version, later.fact is None)
-            for (kind, key), history in (*self._history.items(), *self._repeated_prices())
-            for entry, later in zip(history, history[1:], strict=False)  # noqa: RUF007
-            if entry.fact is not None
-        ]
+        ends: dict[tuple[int, str], dict[Key, int]] = defaultdict(dict)
+        for kind, key in self._repeated():
+            for step, later in pairwise(self._steps(kind, key)):
+                if step > 0:
+                    ends[step, kind][key] = later
+        ended = []
+        for (version, kind), keys in sorted(ends.items()):
+            event = self._events[version - 1]
+            for fact in price_facts(event) if kind == "prices" else event.body()["facts"]:
+                if end := keys.get(key := self.key(kind, fact)):
+                    ended.append(Ended(kind, key, fact, version, abs(end), end < 0))
+        return ended
+
+    def _steps(self, kind: str, key: Key) -> Sequence[int]:
+        if kind != "prices":
+            return self._history.get((kind, key[1:]), {}).get(key[0], ())
+        bit = self._bits.get(key[1])
+        return [step for step, bits in self._prices.get(key[0], ()) if bit is not None and bits >> bit & 1]
 
     def _add(self, event: Stored) -> None:
         if event.topic == PRICES:
             columns = price_columns(event)
-            self._price_events[columns.date].append((event, _as_set(columns.names)))
+            self._prices[columns.date].append((event.version, self._as_bits(columns.names)))
         elif kind := self.kind_recorded(event):
-            for fact in event.body()["facts"]:
-                self._history[kind, self.key(kind, fact)].append(Entry(event.version, fact))
-        elif event.topic == WITHDRAWN:
-            body = event.body()
-            for key in body["keys"]:
-                if body["kind"] == "prices":
-                    self._price_events[key[0]].append((event, frozenset(key[1:2])))
-                else:
-                    self._history[body["kind"], tuple(key)].append(Entry(event.version, None))
+            self._add_step(kind, (self.key(kind, fact) for fact in event.body()["facts"]), (event.version,))
+        elif (body := event.body())["kind"] == "prices":
+            for day, name in body["keys"]:
+                self._prices[day].append((-event.version, self._as_bits((name,))))
+        else:
+            self._add_step(body["kind"], map(tuple, body["keys"]), (-event.version,))
 
-    def _repeated_prices(self) -> Iterator[tuple[tuple[str, Key], list[Entry]]]:
-        for day, steps in self._price_events.items():
-            seen: set[str] = set()
-            repeated: set[str] = set()
-            for _, names in steps if len(steps) > 1 else ():
-                repeated |= seen.intersection(names)
-                seen.update(names)
-            histories: dict[str, list[Entry]] = defaultdict(list)
-            for event, names in steps if repeated else ():
-                facts = {f["instrument"]: f for f in price_facts(event)} if event.topic == PRICES else {}
-                for name in repeated.intersection(names):
-                    histories[name].append(Entry(event.version, facts.get(name)))
-            yield from ((("prices", (day, name)), histories[name]) for name in sorted(histories))
+    def _add_step(self, kind: str, keys: Iterable[Key], step: tuple[int]) -> None:
+        for key in keys:
+            days = self._history[kind, key[1:]]
+            days[sys.intern(key[0])] = days.get(key[0], ()) + step
+
+    def _repeated(self) -> Iterator[tuple[str, Key]]:
+        """The keys that more than one event is about."""
+        for (kind, names), days in self._history.items():
+            yield from ((kind, (day, *names)) for day, steps in days.items() if len(steps) > 1)
+        for day, events in self._prices.items():
+            seen = again = 0
+            for _, bits in events:
+                seen, again = seen | bits, again | (seen & bits)
+            if again:
+                yield from (("prices", (day, name)) for name, bit in self._bits.items() if again >> bit & 1)
+
+
+def _as_bits(bits: dict[str, int], names: tuple[str, ...]) -> int:
+    """A name that is new to `bits` gets the next one."""
+    return sum({1 << bits.setdefault(name, len(bits)) for name in names})

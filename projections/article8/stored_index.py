@@ -1,14 +1,15 @@
 """One index's stored events, with what the tables of every format look up in them."""
 
+from array import array
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from heapq import merge
-from operator import attrgetter
 from typing import ClassVar
 
-from indexledger.projections.article8.stored import Json, Stored
-from indexledger.projections.article8.stored_facts import Columns, StoredFacts
+from indexledger.domain.index.hash_chain import Link
+from indexledger.projections.article8.stored import Json, Stored, stored_events
+from indexledger.projections.article8.stored_facts import WITHDRAWN, Columns, StoredFacts, topic_of
 
 CREATED, DEFINED = "index-created.v1", "definition-recorded.v1"
 PUBLISHED, RESTATED = "levels-published.v1", "levels-restated.v1"
@@ -19,18 +20,23 @@ DELIVERED, FILED, ERASED = "delivery-received.v1", "record-filed.v1", "document-
 class StoredIndex:
     KEYS: ClassVar[Columns]
 
-    def __init__(self, events: Sequence[Stored], intraday: Sequence[Stored]) -> None:
-        self.id, self.events, self.intraday = events[0].stream, events, intraday
-        self._by_topic: dict[str, list[Stored]] = defaultdict(list)
-        for event in events:
-            self._by_topic[event.topic].append(event)
+    def __init__(self, links: Sequence[Link], intraday: Sequence[Link]) -> None:
+        """It holds only the numbers of the events, so the links may be read on demand."""
+        self.events, self.intraday = stored_events(links), stored_events(intraday)
+        self.id = self.events[0].stream
+        self._by_topic: dict[str, array[int]] = defaultdict(partial(array, "i"))
+        for version, link in enumerate(links, start=1):
+            self._by_topic[link.topic].append(version)
 
     @cached_property
     def facts(self) -> StoredFacts:
-        return StoredFacts(self.events, self.KEYS)
+        return StoredFacts(self.events, self.KEYS, self.events_of(WITHDRAWN, *map(topic_of, self.KEYS)))
+
+    def versions_of(self, *topics: str) -> Iterator[int]:
+        return merge(*(self._by_topic.get(topic, ()) for topic in topics))
 
     def events_of(self, *topics: str) -> Iterator[Stored]:
-        return merge(*(self._by_topic.get(topic, ()) for topic in topics), key=attrgetter("version"))
+        return (self.events[version - 1] for version in self.versions_of(*topics))
 
     def of(self, *topics: str) -> Iterator[tuple[Stored, Json]]:
         """The events of these topics with their bodies, oldest first."""
@@ -54,7 +60,7 @@ class StoredIndex:
     def definition(self) -> Json:
         """The one that governs the last published day."""
         closes = self._by_topic.get(PUBLISHED)
-        last_day = closes[-1].body()["dates"][-1] if closes else ""
+        last_day = self.events[closes[-1] - 1].body()["dates"][-1] if closes else ""
         versions = {version["number"]: version for _, _, version in self.definitions()}
         governing = [version for _, version in sorted(versions.items()) if version["effective"] <= last_day]
         return dict((governing[-1] if governing else versions[1])["definition"])

@@ -34,8 +34,7 @@ class IndexTables:
         self, format: int, links: Sequence[Link], intraday: Sequence[Link], events: Sequence[Event[Body]], scope: Scope
     ) -> None:
         self._events, self._scope = events, scope
-        stored = (stored_events(links), stored_events(intraday))
-        self.dossier = dossier1.Dossier(*stored) if format == 1 else dossier2.Dossier(*stored, scope)
+        self.dossier = dossier1.Dossier(links, intraday) if format == 1 else dossier2.Dossier(links, intraday, scope)
         self._stored: Sequence[StoredItem[Any]] = items1.STORED if format == 1 else items2.STORED
         self._calculated = [USES] if format == 1 else [HOLDINGS, SELECTIONS, USES]
         self.items = [self._stored[0].item, *self._calculated, *(table.item for table in self._stored[1:])]

@@ -1,7 +1,9 @@
 """The records of one index, of several or of the whole ledger as a package, and the extract for one person."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import accumulate, groupby
 
 from indexledger.adapters.application.all_indices import Progress
 from indexledger.adapters.application.application import App
@@ -9,6 +11,7 @@ from indexledger.adapters.application.evidence.verify import erased_since, verif
 from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.exports import report
 from indexledger.adapters.exports.package.manifest import PACKAGE_FORMAT, REPORT, Head, Manifest
+from indexledger.adapters.exports.package.spool import spooled
 from indexledger.adapters.exports.package.writer import PackageWriter, new_package
 from indexledger.adapters.exports.signatures import private_key
 from indexledger.adapters.files import PathLike, new_file
@@ -16,7 +19,7 @@ from indexledger.adapters.store import documents
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.errors import InvalidInputError, NotFoundError, RefusedError
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import Document, RecordFiled
+from indexledger.domain.index.events import Document, LevelsPublished, PricesRecorded, RecordFiled
 from indexledger.domain.index.events.access import ACCESS_STREAM
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Link
@@ -33,6 +36,9 @@ from indexledger.projections.verification.verdicts import Verification, kept_doc
 
 Ids = str | Sequence[str] | None
 """An id, several, or a family's name. None is the whole ledger."""
+
+_BYTES_AT_ONCE = 2**18
+_WITHOUT_DOCUMENTS = (PricesRecorded.TOPIC, LevelsPublished.TOPIC)
 
 
 class Exported(Result, frozen=True):
@@ -77,8 +83,7 @@ def export(
     with new_file(out) as draft, new_package(draft, manifest, signer) as package:
         named = _add_streams(snapshot, package, manifest, progress) if person is None else {}
         named |= {} if person is None else _add_extract(snapshot, package, manifest, asked)
-        for digest in sorted(named) if scope.documents else ():
-            package.add_document(named[digest], snapshot.document(digest))
+        _add_documents(snapshot, package, [named[digest] for digest in sorted(named)])
     return Exported(",".join(asked), str(out), list(manifest.streams), signer is not None, snapshot.position)
 
 
@@ -125,34 +130,48 @@ def _manifest(
 def _add_streams(
     snapshot: Snapshot, package: PackageWriter, manifest: Manifest, progress: Progress
 ) -> dict[str, Document]:
-    """One index is in memory at a time. Gives the documents that the streams name."""
+    """Gives the documents that the streams name."""
     named: dict[str, Document] = {}
     checked: set[str] = set()
 
-    def add(stream: str) -> list[Link]:
+    @contextmanager
+    def added(stream: str) -> Iterator[Sequence[Link]]:
         if stream not in manifest.streams:
-            return []
+            yield []
+            return
         Verification.of([verify_stream(snapshot, stream, checked)], snapshot.position).checked()
-        links = snapshot.recorder.links(stream, last=snapshot.version(stream))
-        package.add_events(stream, links)
-        if manifest.scope.documents:
-            named.update(_documents(snapshot, stream, links))
-        return links
+        with spooled(snapshot.links_in_pieces(stream), package.zipped.folder) as links:
+            package.add_events(stream, links)
+            if manifest.scope.documents:
+                named.update(_documents(snapshot, stream, links))
+            yield links
 
-    add(FEED)
-    if access := add(ACCESS_STREAM):
-        package.add_server(access)
+    with added(FEED), added(ACCESS_STREAM) as access:
+        if access:
+            package.add_server(access)
     for done, id in enumerate(manifest.indices):
         progress(done, len(manifest.indices))
-        package.add_index(id, add(id), add(side_stream(id)))
+        with added(id) as links, added(side_stream(id)) as intraday:
+            package.add_index(id, links, intraday)
     if manifest.index is None:
         package.add_overview()
     return named
 
 
 def _documents(snapshot: Snapshot, stream: str, links: Sequence[Link]) -> dict[str, Document]:
-    kept = kept_documents([hash_chain.decode(stream, link) for link in links])
+    kept = kept_documents([hash_chain.decode(stream, link) for link in links if link.topic not in _WITHOUT_DOCUMENTS])
     return _available(snapshot, stream, {digest: document for digest, (document, _) in kept.items()})
+
+
+def _add_documents(snapshot: Snapshot, package: PackageWriter, named: Sequence[Document]) -> None:
+    """Small ones are fetched together, since each daily delivery is one."""
+    ends = accumulate(document.size for document in named)
+    for _, group in groupby(zip(ends, named, strict=True), key=lambda pair: pair[0] // _BYTES_AT_ONCE):
+        some = [document for _, document in group]
+        with snapshot.database.reading() as connection:
+            found = dict(documents.fetch(connection, [document.sha256 for document in some]))
+        for document in some:
+            package.add_document(document, found.get(document.sha256) or snapshot.document(document.sha256))
 
 
 def _available(snapshot: Snapshot, stream: str, named: dict[str, Document]) -> dict[str, Document]:

@@ -4,8 +4,9 @@ import datetime as dt
 import io
 import re
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
+from itertools import islice
 
 from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.tables import Table
@@ -34,24 +35,29 @@ class Excerpt:
         if not self.item.bulk:
             self._last.append(piece[1])
         self.count += piece[0]
+        if self.rows_in_workbook is None:
+            self._first.clear()
 
     @property
-    def for_workbook(self) -> Table | None:
+    def rows_in_workbook(self) -> int | None:
         """None for a table that grows with the data and is too long to read."""
         is_too_long = self.item.bulk and self.count > _WORKBOOK_BULK_ROWS
-        return None if is_too_long else self._table(_rows(self._first)[:_WORKBOOK_ROWS])
+        return None if is_too_long else min(self.count, _WORKBOOK_ROWS)
+
+    def for_workbook(self) -> Table:
+        return self._table(islice(_rows(self._first), _WORKBOOK_ROWS))
 
     @property
     def latest(self) -> Table:
-        return self._table(_rows(self._last)[-_REPORT_ROWS:])
+        return self._table(deque(_rows(self._last), _REPORT_ROWS))
 
-    def _table(self, rows: list[list[str]]) -> Table:
+    def _table(self, rows: Iterable[list[str]]) -> Table:
         columns = tuple(self.item.columns)
         return Table(columns, [tuple(map(_typed, columns, row)) for row in rows])
 
 
-def _rows(pieces: Iterable[bytes]) -> list[list[str]]:
-    return list(parsed(io.StringIO(b"".join(pieces).decode(), newline="")))
+def _rows(pieces: Iterable[bytes]) -> Iterator[list[str]]:
+    return (row for piece in pieces for row in parsed(io.StringIO(piece.decode(), newline="")))
 
 
 def _typed(column: str, text: str) -> Cell:

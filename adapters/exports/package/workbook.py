@@ -10,6 +10,8 @@ from indexledger.adapters.exports.package.excerpts import Excerpt
 from indexledger.adapters.rendering.sheets import fill
 from indexledger.domain.tables import Table
 
+_CONTENTS = ("sheet", "article_8", "record", "rows", "rows_in_this_workbook", "whole_table")
+
 
 def workbook(id: str, recorded_at: str, tables: Sequence[Excerpt]) -> bytes:
     out = io.BytesIO()
@@ -17,15 +19,14 @@ def workbook(id: str, recorded_at: str, tables: Sequence[Excerpt]) -> bytes:
     created = dt.datetime.fromisoformat(recorded_at).replace(tzinfo=None)
     book.set_properties({"title": f"{id}: records under Article 8", "created": created})
     styles = (book.add_format({"bold": True, "bottom": 1}), book.add_format({"num_format": "yyyy-mm-dd"}))
-    sheets = [(table, table.for_workbook) for table in tables]
-    contents = [
-        (x.item.name if sheet else "", x.item.article, x.item.title, x.count, len(sheet.rows) if sheet else 0, x.path)
-        for x, sheet in sheets
-    ]
-    columns = ("sheet", "article_8", "record", "rows", "rows_in_this_workbook", "whole_table")
-    fill(book.add_worksheet("contents"), Table(columns, contents), *styles)
-    for table, sheet in sheets:
-        if sheet is not None:
-            fill(book.add_worksheet(table.item.name), sheet, *styles)
+    fill(book.add_worksheet("contents"), Table(_CONTENTS, [_entry(table) for table in tables]), *styles)
+    for table in tables:
+        if table.rows_in_workbook is not None:
+            fill(book.add_worksheet(table.item.name), table.for_workbook(), *styles)
     book.close()
     return out.getvalue()
+
+
+def _entry(table: Excerpt) -> tuple[str | int, ...]:
+    item, rows = table.item, table.rows_in_workbook
+    return "" if rows is None else item.name, item.article, item.title, table.count, rows or 0, table.path

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import msgspec
@@ -17,11 +19,15 @@ from indexledger.adapters.exports.package.workbook import workbook
 from indexledger.adapters.exports.package.zip_writer import ZipWriter, new_zip
 from indexledger.adapters.exports.signatures import sign
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import Document
+from indexledger.domain.index.aggregate import STATE_TOPICS
+from indexledger.domain.index.events import Body, Document, Event
 from indexledger.domain.index.hash_chain import Link
 from indexledger.projections.article8.csv_bytes import lines
 from indexledger.projections.article8.items import Item
+from indexledger.projections.article8.stored_index import StoredIndex
 from indexledger.projections.article8.tables import SERVER_ITEMS, IndexTables, Pieces, server_pieces
+from indexledger.projections.history.on_demand import mapped
+from indexledger.projections.history.publications import PUBLICATION_TOPICS
 
 
 class PackageWriter:
@@ -42,10 +48,10 @@ class PackageWriter:
         self._server = self.add_tables(None, SERVER_ITEMS, server_pieces(links, self._manifest.scope))
 
     def add_index(self, id: str, links: Sequence[Link], intraday: Sequence[Link]) -> None:
-        manifest, events = self._manifest, [hash_chain.decode(id, link) for link in links]
+        manifest, events = self._manifest, mapped(partial(hash_chain.decode, id), links)
         made = IndexTables(manifest.format, links, intraday, events, manifest.scope)
         tables = self.add_tables(id, made.items, made.pieces()) + self._server
-        page, summary = report.of_index(manifest, events, tables, signed=self._signed)
+        page, summary = report.of_index(manifest, _reported(made.dossier, events), tables, signed=self._signed)
         self.summaries.append(summary)
         self.zipped.add(manifest.page(id, names.REPORT), page)
         self.zipped.add(manifest.page(id, names.WORKBOOK), workbook(id, manifest.recorded_at, tables))
@@ -80,6 +86,13 @@ def new_package(path: Path, manifest: Manifest, key: Ed25519PrivateKey | None) -
         zipped.add(names.MANIFEST, listing)
         if key is not None:
             zipped.add(names.SIGNATURE, _laid_out(sign(key, listing)))
+
+
+def _reported(index: StoredIndex, events: Sequence[Event[Body]]) -> list[Event[Body]]:
+    """The events that a report reads."""
+    injected = (event.version for event in index.events if event.clock == "injected")
+    versions = {*index.versions_of(*STATE_TOPICS, *PUBLICATION_TOPICS), *islice(injected, 1)}
+    return [events[version - 1] for version in sorted(versions)]
 
 
 def _laid_out(value: object) -> bytes:

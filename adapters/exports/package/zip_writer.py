@@ -43,7 +43,7 @@ class ZipWriter:
     def __init__(
         self, archive: zipfile.ZipFile, folder: Path, packers: ThreadPoolExecutor, in_order: ThreadPoolExecutor
     ) -> None:
-        self._archive, self._folder, self._packers, self._in_order = archive, folder, packers, in_order
+        self._archive, self.folder, self._packers, self._in_order = archive, folder, packers, in_order
         self._waiting: deque[Future[None]] = deque()
         self.open: dict[str, _OpenMember] = {}
         self.members: dict[str, Member] = {}
@@ -54,7 +54,7 @@ class ZipWriter:
         self.close(path)
 
     def write(self, path: str, content: bytes) -> None:
-        member = self.open.get(path) or self.open.setdefault(path, _OpenMember(self._folder))
+        member = self.open.get(path) or self.open.setdefault(path, _OpenMember(self.folder))
         member.unpacked.append(content)
         member.unpacked_size += len(content)
         if member.unpacked_size >= _BLOCK_BYTES:

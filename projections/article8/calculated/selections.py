@@ -20,17 +20,18 @@ SELECTIONS = Item(
 
 
 def selections(stretch: Stretch) -> Rows:
-    index, market = stretch.replay.index, stretch.replay.book.market()
+    index = stretch.replay.index
     if not any(method_of(version.definition)[0].selection for version in index.versions):
         return
     start = index.versions[0].effective
-    scheduled = schedule(index.versions, market, min(stretch.days), max(stretch.days))
+    scheduled = schedule(index.versions, stretch.market, min(stretch.days), max(stretch.days))
     for rebalance in [Rebalance(start, start), *(one for one in scheduled if one.adjustment_day != start)]:
         if (published := stretch.days.get(rebalance.adjustment_day)) is None:
             continue
         about = (rebalance.adjustment_day, published.revision, rebalance.selection_day)
         day = max(rebalance.selection_day, start)
-        method, task = task_for(index.version_on(rebalance.adjustment_day), market, day, stretch.before(day))
+        market, before = stretch.replay.before(day, rebalance.adjustment_day)
+        method, task = task_for(index.version_on(rebalance.adjustment_day), market, day, before)
         try:
             candidates = method.selection(task).only(_CANDIDATE).rows if method.selection else ()
         except (StoppedError, InvalidInputError) as error:

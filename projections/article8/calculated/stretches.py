@@ -10,9 +10,9 @@ from typing import NamedTuple
 from indexledger.domain.engine.calculate import Calculation, Checkpoint, calculate
 from indexledger.domain.engine.method_contract import LastDay
 from indexledger.domain.index.events import Body, Event, LevelsPublished, LevelsRestated, proposal_behind
-from indexledger.domain.market.calendars import ONE_DAY
+from indexledger.domain.market.facts_in_force import Market
 from indexledger.projections.article8.scope import Scope
-from indexledger.projections.history.replay import Replay
+from indexledger.projections.history.windowed_replay import WindowedReplay
 
 _DAYS_AT_ONCE = 126
 
@@ -28,21 +28,17 @@ Days = dict[dt.date, Published]
 
 
 class Stretch(NamedTuple):
-    replay: Replay
+    replay: WindowedReplay
+    market: Market
+    before: Checkpoint | None
+    """The state on the eve of its first day."""
     calculation: Calculation
     days: Days
 
-    def before(self, day: dt.date) -> Checkpoint | None:
-        """The state on the eve of any day up to the stretch's last. None before the start date."""
-        versions, eve = self.replay.index.versions, day - ONE_DAY
-        if eve < versions[0].effective:
-            return None
-        return calculate(versions, self.replay.book.market(), eve, self.replay.nearest(eve)).checkpoint
-
     def day_by_day(self) -> Iterator[tuple[dt.date, LastDay]]:
-        versions, market, before = self.replay.index.versions, self.replay.book.market(), self.before(min(self.days))
+        before = self.before
         for day in self.days:
-            calculation = calculate(versions, market, day, before)
+            calculation = calculate(self.replay.index.versions, self.market, day, before)
             before = calculation.checkpoint
             if calculation.last_day is not None:
                 yield day, calculation.last_day
@@ -52,15 +48,14 @@ def stretches(events: Sequence[Event[Body]], scope: Scope) -> Iterator[Stretch]:
     """In the order of publication. The replay keeps a checkpoint between stretches, so none starts from afar."""
     epochs = list(_between_changes(events))
     stops = sorted({day for _, days in epochs for day in days})[_DAYS_AT_ONCE::_DAYS_AT_ONCE]
-    replay = Replay(events, stops)
+    replay = WindowedReplay(events)
     for version, published in epochs:
-        wanted = sorted(day for day in published if scope.holds(day))
-        for _, group in groupby(wanted, partial(bisect_left, stops)):
+        for _, group in groupby(sorted(filter(scope.holds, published)), partial(bisect_left, stops)):
             days = {day: published[day] for day in group}
-            eve = min(days) - ONE_DAY
-            if wanted[0] in days and eve >= replay.at(version).index.versions[0].effective:
-                replay.calculate(eve, after=eve)
-            yield Stretch(replay, replay.calculate(max(days), after=eve), days)
+            market, before = replay.at(version).before(min(days), max(days))
+            calculation = calculate(replay.index.versions, market, max(days), before)
+            replay.keep(calculation)
+            yield Stretch(replay, market, before, calculation, days)
 
 
 def _between_changes(events: Sequence[Event[Body]]) -> Iterator[tuple[int, Days]]:

@@ -11,7 +11,7 @@ from indexledger.projections.article8.csv_bytes import Piece, Rows, joined, line
 from indexledger.projections.article8.format1.wording import label
 from indexledger.projections.article8.items import Item
 from indexledger.projections.article8.stored import Json
-from indexledger.projections.article8.stored_facts import WITHDRAWN, Key
+from indexledger.projections.article8.stored_facts import WITHDRAWN, Key, topic_of
 from indexledger.projections.article8.stored_index import StoredIndex
 
 USES = Item(
@@ -54,11 +54,11 @@ class Uses:
         day, version = str(inputs.day), published.version
         groups = dict(self._standing_groups(inputs.standing, version))
         others = [(one.kind, one.key) for one in inputs.others]
-        events = [event for event, _ in self._facts.price_events(day) if event.version <= version]
+        events = [one for one in self._facts.price_events(day) if one <= version]
         if inputs.priced and len(events) == 1 and day not in self._decided_days:
             if self._priced[0] is not inputs.priced:
                 self._priced = (inputs.priced, frozenset(inputs.priced))
-            groups["prices", day, events[0].version] = self._priced[1]
+            groups["prices", day, events[0]] = self._priced[1]
         else:
             others += [("prices", (day, name)) for name in inputs.priced]
         for group, names in self._grouped(others, version).items():
@@ -79,8 +79,8 @@ class Uses:
     def _standing_groups(self, standing: Sequence[Used], version: int) -> _Groups:
         """Worked out again only when the list changes, or an event records or withdraws a fact of its kinds."""
         if self._standing[0] is not standing or version not in self._standing[1]:
-            topics = {WITHDRAWN, *(f"{kind}-recorded.v1" for kind in {one.kind for one in standing})}
-            changes = [event.version for event in self._index.events_of(*topics)] if standing else []
+            topics = {WITHDRAWN, *(topic_of(kind) for kind in {one.kind for one in standing})}
+            changes = list(self._index.versions_of(*topics)) if standing else []
             since = max((change for change in changes if change <= version), default=0)
             until = min((change for change in changes if change > version), default=len(self._index.events) + 1)
             groups = self._grouped([(one.kind, one.key) for one in standing], version)

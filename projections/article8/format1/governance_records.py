@@ -1,9 +1,11 @@
 """Items 1(b), 1(c), 1(e) to 1(h) and 2: the methodology, what people decided and did, and how long it is kept."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from heapq import merge
+from itertools import chain
 
-from indexledger.projections.article8.csv_bytes import Rows
+from indexledger.projections.article8.csv_bytes import Cell, Rows
 from indexledger.projections.article8.format1 import wording
 from indexledger.projections.article8.format1.dossier import STAMP_COLUMNS, Dossier
 from indexledger.projections.article8.stored import Json, Person, Stored
@@ -83,15 +85,20 @@ def deviations(dossier: Dossier) -> Rows:
             yield "methodology review", body["date"], body["record"], body["text"], *dossier.stamp(event)
 
 
-def people(dossier: Dossier, act_of: Mapping[str, str] = ACTS) -> Rows:
-    acts: dict[tuple[Person, str], list[Stored]] = defaultdict(list)
-    for event in (*dossier.events, *dossier.intraday):
+def people(dossier: Dossier) -> Rows:
+    return people_behind(dossier, dossier.events_of(*ACTS), ACTS)
+
+
+def people_behind(dossier: Dossier, events: Iterable[Stored], act_of: Mapping[str, str]) -> Rows:
+    acts: dict[tuple[Person, str], tuple[int, Stored, Stored]] = {}
+    for event in chain(events, dossier.intraday):
         if act := act_of.get(event.topic):
-            acts[event.by, act].append(event)
-    for (by, act), events in sorted(acts.items(), key=lambda item: item[0][0].name):
-        times = (events[0].time, events[-1].time, dossier.keep_until(events[-1]))
+            count, first, _ = acts.get((event.by, act), (0, event, event))
+            acts[event.by, act] = (count + 1, first, event)
+    for (by, act), (count, first, last) in sorted(acts.items(), key=lambda item: item[0][0].name):
+        times = (first.time, last.time, dossier.keep_until(last))
         role = by.role or ("approver" if act.startswith(("approved", "rejected", "restated")) else "operator")
-        yield by.name, by.identity, by.os_user, role, act, len(events), *times
+        yield by.name, by.identity, by.os_user, role, act, count, *times
 
 
 def register(dossier: Dossier, names: Collection[str]) -> Rows:
@@ -106,17 +113,26 @@ def register(dossier: Dossier, names: Collection[str]) -> Rows:
 
 
 def retention(dossier: Dossier) -> Rows:
-    for event in (*dossier.events, *dossier.intraday):
+    for event in chain(dossier.events, dossier.intraday):
         yield event.stream, *dossier.stamp(event)[:-1], event.topic, event.hash, dossier.keep_until(event)
 
 
 def levels(dossier: Dossier) -> Rows:
-    live, rows = dossier.definition["live_date"] or "", []
-    for event, body, revisions in dossier.publications():
+    """By date. The closes come in that order, so only the restatements have to be sorted."""
+    restated = sorted(_levels(dossier, RESTATED), key=_date) if any(dossier.versions_of(RESTATED)) else []
+    return iter(merge(_levels(dossier, PUBLISHED), restated, key=_date))
+
+
+def _levels(dossier: Dossier, topic: str) -> Rows:
+    live = dossier.definition["live_date"] or ""
+    for event, body, revisions in (one for one in dossier.publications() if one[0].topic == topic):
         about = (body.get("proposal"), body["software"], *dossier.stamp(event))
         for day, level, exact, number in zip(body["dates"], body["levels"], body["unrounded"], revisions, strict=True):
-            rows.append((day, level, None if exact is None else float(exact), number, day < live, *about))
-    return iter(sorted(rows, key=lambda row: str(row[0])))
+            yield day, level, None if exact is None else float(exact), number, day < live, *about
+
+
+def _date(row: tuple[Cell, ...]) -> str:
+    return str(row[0])
 
 
 def corrections(dossier: Dossier) -> Rows:

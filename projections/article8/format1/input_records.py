@@ -45,7 +45,8 @@ def disregarded(dossier: Dossier) -> Rows:
     for one in sorted(dossier.facts.ended, key=lambda one: one.key):
         ended[one.ended].append((one.kind, one.fact))
     approved, proposed = dossier.by_proposal(APPROVED), dossier.proposed
-    for event in dossier.events:
+    for version in sorted({*ended, *dossier.versions_of(WITHDRAWN, "facts-skipped.v1", REJECTED, FILED)}):
+        event = dossier.events[version - 1]
         if event.topic == WITHDRAWN:
             yield from disregarded_rows(dossier, "withdrawn", ended[event.version], event.body()["reason"], event)
         elif event.version in ended:

@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 from functools import cached_property
 
+from indexledger.domain.index.hash_chain import Link
 from indexledger.projections.article8.format1 import dossier as format1
 from indexledger.projections.article8.scope import Scope
 from indexledger.projections.article8.stored import Json, Stored, years_after
@@ -24,8 +25,8 @@ class Dossier(format1.Dossier):
     KEYS = format1.Dossier.KEYS | {"shares": ["date", "instrument"], "history": ["date"]}
     VALUES = {kind: [*format1.Dossier.VALUES.get(kind, ()), *_MORE_VALUES.get(kind, "").split()] for kind in KEYS}  # noqa: RUF012
 
-    def __init__(self, events: Sequence[Stored], intraday: Sequence[Stored], scope: Scope) -> None:
-        super().__init__(events, intraday)
+    def __init__(self, links: Sequence[Link], intraday: Sequence[Link], scope: Scope) -> None:
+        super().__init__(links, intraday)
         self.scope = scope
 
     def keep_until(self, event: Stored) -> dt.date:

@@ -78,8 +78,8 @@ def deviations(dossier: Dossier) -> Rows:
 
 def people(dossier: Dossier) -> Rows:
     """A copy from the feed counts for the person who delivered the file there."""
-    events = [_as_submitted(event) if event.topic == DELIVERED else event for event in dossier.events]
-    return format1.people(Dossier(events, dossier.intraday, dossier.scope), _ACTS)
+    events = (_as_submitted(event) if event.topic == DELIVERED else event for event in dossier.events_of(*_ACTS))
+    return format1.people_behind(dossier, events, _ACTS)
 
 
 def register(dossier: Dossier, names: Collection[str]) -> Rows:
@@ -97,9 +97,11 @@ def documents(dossier: Dossier) -> Rows:
 
 def erasures(dossier: Dossier) -> Rows:
     named: dict[str, tuple[str, Cell]] = {}
-    for event, body in dossier.of(DELIVERED, PROPOSED, FILED, ERASED):
+    erased = {body["sha256"] for _, body in dossier.of(ERASED)}
+    for event, body in dossier.of(DELIVERED, PROPOSED, FILED, ERASED) if erased else ():
         for one in [body["file"]] if event.topic == DELIVERED else body.get("documents", ()):
-            named[one["sha256"]] = (one["name"], dossier.keep_until(event))
+            if one["sha256"] in erased:
+                named[one["sha256"]] = (one["name"], dossier.keep_until(event))
         if event.topic == ERASED:
             name, due = named.get(body["sha256"], (None, None))
             proposed = dossier.proposed.get(body.get("proposal", ""))

@@ -14,7 +14,7 @@ from indexledger.projections.article8.format1.dossier import STAMP_COLUMNS
 from indexledger.projections.article8.format1.wording import label
 from indexledger.projections.article8.format2.dossier import RETRACTED, Dossier
 from indexledger.projections.article8.stored import PRICES, Json, Stored, price_columns
-from indexledger.projections.article8.stored_facts import Key
+from indexledger.projections.article8.stored_facts import Key, topic_of
 
 INPUTS = (*format1.INPUTS, "currency")
 PROVENANCE = ("record_status", *INPUTS[INPUTS.index("event") : -1])
@@ -38,7 +38,7 @@ _EXPONENT = re.compile(rb"[Ee]")
 def inputs(dossier: Dossier) -> Iterator[Piece]:
     """Every fact that was ever in force, in the order of recording, with its main value."""
     ended = _ended(dossier)
-    for event in dossier.events:
+    for event in dossier.events_of(*map(topic_of, Dossier.KEYS)):
         if event.topic == PRICES:
             yield from _prices(dossier, event, ended.get(event.version, {}))
         elif kind := dossier.facts.kind_recorded(event):
@@ -59,7 +59,7 @@ def of_kind(dossier: Dossier, kind: str) -> Iterator[Piece]:
         other = cells(ENCODER.encode(more).decode()) if more else b""
         return b"%b,%b,%b\n" % (cells(*map(row.get, columns)), about, other)
 
-    events = dossier.events_of(f"{kind}-recorded.v1")
+    events = dossier.events_of(topic_of(kind))
     return joined(line(row, about) for event in events for _, row, about in _facts(dossier, kind, event, ended))
 
 

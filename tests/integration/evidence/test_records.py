@@ -17,7 +17,6 @@ from indexledger.projections.article8.format2.dossier import Dossier
 from indexledger.projections.article8.format2.input_records import KIND_COLUMNS, of_kind
 from indexledger.projections.article8.format2.items import STORED
 from indexledger.projections.article8.scope import WHOLE
-from indexledger.projections.article8.stored import stored_events
 from tests.support.forging import rewrite
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import Clock, command_line, from_generated, hedged_pair, price, two_shares, upload
@@ -267,7 +266,7 @@ def test_a_field_that_the_format_has_no_column_for_is_kept(files):
     path = "events/TWO.jsonl"
     lines = map(msgspec.json.Decoder(Line).decode, files[path].replace(b":0.50", b':0.50,"later":1.10').splitlines())
     links = [Link(line.version, line.topic, bytes(line.event), line.hash, None) for line in lines]
-    ((_, row),) = of_kind(Dossier(stored_events(links), [], WHOLE), "actions")
+    ((_, row),) = of_kind(Dossier(links, [], WHOLE), "actions")
     assert row.endswith(b',"{""later"":1.10}"\n')
 
 
