@@ -91,7 +91,7 @@ def explain(day: ReplayedDay, record: Record) -> Explanation:
     level = None if day.unrounded is None else day.index.rounded({day.day: day.unrounded})[day.day][0]
     rule = f"to 12 significant digits, then half-up to {definition.decimals} decimals"
     rounding = f"Level: {day.unrounded!r} {rule} = {level}"
-    revisions = [_revision_row(r.number, r.level, r.unrounded, r.event, r.proposal) for r in day.revisions]
+    revisions = [_revision_row(r.number, (r.level, r.unrounded), r.event, r.proposal) for r in day.revisions]
     explanation = Explanation(
         index=day.index.id,
         name=definition.name,
@@ -119,7 +119,7 @@ def explain_inherited(index: Index, day: dt.date, view: str, inherited: Inherite
     definition, (level, unrounded), (_, event) = index.versions[0].definition, inherited.level, inherited.revisions[-1]
     used = (History.kind, day, "", repr(unrounded), "the level", *_provenance(record.event, event.version))
     revisions = [
-        _revision_row(number, *(given or (None, None)), one, e.proposal_behind(one.data))
+        _revision_row(number, given or (None, None), one, e.proposal_behind(one.data))
         for number, (given, one) in enumerate(inherited.revisions, 1)
     ]
     return Explanation(
@@ -147,18 +147,9 @@ def explain_inherited(index: Index, day: dt.date, view: str, inherited: Inherite
 
 
 def _revision_row(
-    number: int, level: Decimal | None, unrounded: float | None, event: Event[Body], correction: str | None
+    number: int, level: tuple[Decimal | None, float | None], event: Event[Body], correction: str | None
 ) -> tuple[Cell, ...]:
-    return (
-        number,
-        level,
-        unrounded,
-        event.version,
-        event.position,
-        timestamp(event.recorded_at),
-        event.by.name,
-        correction,
-    )
+    return number, *level, event.version, event.position, timestamp(event.recorded_at), event.by.name, correction
 
 
 def provenance(events: Sequence[Event[Body]], version: int) -> tuple[Cell, ...]:
