@@ -8,6 +8,7 @@ import xlsxwriter
 
 from indexledger.adapters.rendering.cells import cell_text, is_number
 from indexledger.domain.errors import RefusedError
+from indexledger.domain.facts.kinds import Cell
 from indexledger.domain.tables import Table
 
 _FIRST_EXCEL_DATE = dt.date(1900, 3, 1)
@@ -31,12 +32,22 @@ def fill(sheet: Any, table: Table, heading: Any, date: Any) -> None:
         sheet.set_column(column, column, min(max(widest, len(name) + 2) + 2, 70))
     for number, row in enumerate(table.rows, start=1):
         for column, cell in enumerate(row):
-            if isinstance(cell, dt.date) and cell >= _FIRST_EXCEL_DATE:
-                sheet.write_datetime(number, column, cell, date)
-            elif is_number(cell):
-                sheet.write_number(number, column, float(str(cell)))
-            elif text := cell_text(cell):
-                # XlsxWriter would take such a string for rich text, and write it as XML.
-                sheet.write_string(number, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")))
+            write_cell(sheet, number, column, cell, date if _is_excel_date(cell) else None)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)
+
+
+def write_cell(sheet: Any, row: int, column: int, cell: Cell, style: Any) -> None:
+    if _is_excel_date(cell):
+        sheet.write_datetime(row, column, cell, style)
+    elif is_number(cell):
+        sheet.write_number(row, column, float(str(cell)), style)
+    elif text := cell_text(cell):
+        # XlsxWriter would take such a string for rich text, and write it as XML.
+        sheet.write_string(row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)
+    else:
+        sheet.write_blank(row, column, None, style)
+
+
+def _is_excel_date(cell: Cell) -> bool:
+    return isinstance(cell, dt.date) and cell >= _FIRST_EXCEL_DATE

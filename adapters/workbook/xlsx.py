@@ -9,11 +9,11 @@ from typing import Any
 
 import xlsxwriter
 
+from indexledger.adapters.rendering.sheets import write_cell
 from indexledger.domain.workbook.cover import COVER, Line, Workbook
 from indexledger.domain.workbook.formulas import Formula
 from indexledger.domain.workbook.sheets import Column, Given, Sheet
 
-_FIRST_DATE = dt.date(1900, 3, 1)
 _INK, _BLUE, _GREEN = "#1F2A37", "#0B4FB3", "#1E7B4F"
 _INPUT = {"font_color": _BLUE, "bg_color": "#EAF2FD"}
 _HEADER = {"bold": True, "font_color": "#FFFFFF", "bg_color": _INK}
@@ -56,6 +56,7 @@ class _Writer:
     def cover(self, lines: list[Line]) -> None:
         page = self._page(COVER, _GREEN)
         page.hide_gridlines(2)
+        page.set_portrait()
         for column, width in enumerate(_COVER_WIDTHS):
             page.set_column(column, column, width)
         row, link = 0, self.style(font_color=_BLUE, underline=1, valign="top")
@@ -123,15 +124,8 @@ def _write(page: Any, row: int, column: int, content: Formula | Given, style: An
     if isinstance(content, Formula):
         value = content.value + 0.0 if math.isfinite(content.value) else "#NUM!"
         page.write_formula(row, column, f"={content.text(page.name)}", style, value)
-    elif isinstance(content, dt.date) and content >= _FIRST_DATE:
-        page.write_datetime(row, column, content, style)
-    elif isinstance(content, int | float | Decimal):
-        page.write_number(row, column, float(content), style)
-    elif text := str(content or ""):
-        # XlsxWriter would take such a string for rich text, and write it as XML.
-        page.write_string(row, column, text + " " * (text.startswith("<r>") and text.endswith("</r>")), style)
     else:
-        page.write_blank(row, column, None, style)
+        write_cell(page, row, column, content, style)
 
 
 def _number_format(column: Column, contents: list[Formula | Given]) -> str:

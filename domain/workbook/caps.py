@@ -22,6 +22,12 @@ _GROUPS = (
     Column("uncapped", "fraction", "value / the sum of all values"),
     Column("weight", "fraction", "The smaller of cap and uncapped x the last round's scale"),
 )
+_MEMBERS = (
+    Column("date", "selection day"),
+    Column("group"),
+    Column("instrument"),
+    Column("value", "market value"),
+)
 _ROUNDS = (
     Column("date", "selection day"),
     Column("at_cap", "fraction", "The caps of the groups that the round before left over their cap"),
@@ -32,6 +38,7 @@ _ROUNDS = (
 
 class Caps:
     def __init__(self, book: Book[Any, Any]) -> None:
+        self._members = book.sheet("cap_members", "The members that share a cap, by group", _MEMBERS)
         self._groups = book.sheet("caps", "Each group's weight within its cap", _GROUPS)
         self._rounds = book.sheet("cap_rounds", "Scaling up the groups that are not at their cap", _ROUNDS)
 
@@ -44,7 +51,13 @@ class Caps:
             members[place if cap.by == "instrument" else words(row, cap.by) or place].append(place)
         groups = [self._groups.add(date=day, group=group_name(cap, rows[own[0]])) for own in members.values()]
         for group, own in zip(groups, members.values(), strict=True):
-            group.put("value", total([values[place] for place in own]))
+            terms = [values[place] for place in own]
+            if len(own) > 1:
+                # Listed below each other, they are one range. A term for each could pass Excel's longest formula.
+                name = group_name(cap, rows[own[0]])
+                listed = (self._members.add(date=day, group=name, instrument=rows[place].instrument) for place in own)
+                terms = [row.put("value", term) for row, term in zip(listed, terms, strict=True)]
+            group.put("value", total(terms))
             group.put("cap", _percent(stage, cap, [rows[place] for place in own]) / 100)
         everything = total([group["value"] for group in groups])
         sizes = [group.put("uncapped", group["value"] / everything) for group in groups]

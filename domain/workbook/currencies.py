@@ -15,7 +15,11 @@ _COLUMNS = (
     Column("from", "currency"),
     Column("to", "currency"),
     Column("fixed_on", "date", "The date of the latest London fixing. An earlier one is a fallback"),
-    Column("rate", "to for one from", "The spot rate, inverted if it is quoted the other way. Pence are hundredths"),
+    Column(
+        "rate",
+        "factor",
+        "Units of to for one of from: the spot, inverted if it is quoted the other way. Pence are hundredths",
+    ),
 )
 
 

@@ -23,6 +23,7 @@ _HOW_TO_READ = (
     "Every other number is a formula. Change a blue number, and the levels follow. Nothing goes back to the ledger.",
     "The formulas refer to rows. Which days, members and fixings count was settled when the workbook was written, so a"
     " new row or a changed date or name has no effect. Do not sort the sheets.",
+    "A term of the formula has no column if this period does not need it, as with fx in a single currency.",
 )
 
 
@@ -111,7 +112,9 @@ def _directions(sheets: Sequence[Sheet]) -> Iterator[Line]:
     yield Line("input", "Blue cells are values from the ledger: inputs, settings, and the opening state.")
     yield from (Line("text", text) for text in _HOW_TO_READ)
     yield Line("heading", "The sheets")
-    yield from (Line("sheet", sheet.about, sheet.name) for sheet in sheets)
+    yield from (
+        Line("sheet", sheet.about + ("" if sheet.rows else ". This period has none"), sheet.name) for sheet in sheets
+    )
 
 
 def _guide(sheets: Sequence[Sheet]) -> Sheet:

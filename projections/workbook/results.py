@@ -37,7 +37,7 @@ class Results(NamedTuple):
 
 def results(period: Period, published: Mapping[dt.date, Revision]) -> Results:
     levels = Sheet("levels", "Each published level beside the recalculated one, both unrounded", _LEVELS, "result")
-    rounding = Sheet("rounding", "The same, rounded as the index publishes them", _ROUNDING, "result")
+    rounding = Sheet("rounding", "The official levels beside the recalculated ones, both rounded", _ROUNDING, "result")
     decimals = {day: stage.setting("decimals") for stage in period.book.stages for day in stage.days}
     differences: list[Cell] = []
     for day in sorted(published.keys() | period.levels.keys()):

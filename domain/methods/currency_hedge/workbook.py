@@ -22,8 +22,12 @@ _DAYS = (
     Column("next_roll", "date", "The next adjustment day"),
     Column("period_days", "days", "D: calendar days from RT to the next adjustment day"),
     Column("days_left", "days", "D - d. It is 0 on the day of a roll, also if that is not the scheduled one"),
-    Column("underlying", "its points", "UI(t)"),
-    Column("underlying_at_roll", "its points", "UI(RT). If an amendment replaced the underlying, scaled to the new"),
+    Column("underlying", "underlying's points", "UI(t)"),
+    Column(
+        "underlying_at_roll",
+        "underlying's points",
+        "UI(RT). If an amendment replaced the underlying, scaled to the new",
+    ),
     Column("hedge_impact", "fraction", "HIM(t) = AF x the sum of the day's impacts"),
     Column("level", "index points", "HI(t) = HI(RT) x (UI(t) / UI(RT) + HIM(t))"),
 )
@@ -82,13 +86,13 @@ class _Sheets:
         self.before = self.days.add(
             date=close.day,
             level=carried("level", close.level, "index points", date=close.day),
-            underlying=carried("underlying", close.underlying, "its points", date=close.day),
+            underlying=carried("underlying", close.underlying, "underlying's points", date=close.day),
         )
         self._roll(
             hedge,
             carried("level at the roll", hedge.level, "index points", date=hedge.day),
             carried("level before the roll", hedge.level_before, "index points", date=hedge.day),
-            carried("underlying at the roll", hedge.underlying, "its points", date=hedge.day),
+            carried("underlying at the roll", hedge.underlying, "underlying's points", date=hedge.day),
         )
         for leg in hedge.legs:
             values = {

@@ -11,8 +11,10 @@ from indexledger.domain.workbook.sheets import Column, Row
 _COLUMNS = (
     Column("date"),
     Column("days", "days", "Calendar days since the last level"),
-    Column("underlying", "its points", "UI(t)"),
-    Column("underlying_before", "its points", "UI(t-1). After an amendment that replaces it, the new underlying's"),
+    Column("underlying", "underlying's points", "UI(t)"),
+    Column(
+        "underlying_before", "underlying's points", "UI(t-1). After an amendment that replaces it, the new underlying's"
+    ),
     Column("gross", "index points", "level(t-1) x UI(t) / UI(t-1)"),
     Column("decrement", "index points", "A year's decrement x days / days a year"),
     Column("level", "index points", "gross - decrement"),
@@ -26,7 +28,7 @@ def write(book: Book[DecrementSettings, Close]) -> None:
     if state := book.stages[0].task.state:
         before, source = sheet.add(date=state.day), state.source
         before.put("level", book.opening("level", state.level, "index points", date=state.day))
-        before.put("underlying", book.opening("underlying", state.underlying, "its points", date=state.day))
+        before.put("underlying", book.opening("underlying", state.underlying, "underlying's points", date=state.day))
         last_day = state.day
     for stage in book.stages:
         name = stage.task.settings.underlying

@@ -5,6 +5,7 @@ import io
 import pytest
 
 from indexledger import Ledger, keygen, verify_package
+from tests.support.forging import rewrite
 from tests.support.ledgers import price, raw_sql, two_shares
 
 EXTENDS = "The record extends the seal of position 4."
@@ -41,6 +42,13 @@ def test_an_edited_record_is_not_said_to_extend_its_seal(ledger, location, seal)
     assert (found.ok, EXTENDS in found.remarks) == (False, False)
 
 
+def test_an_altered_original_file_is_named(ledger, location, seal):
+    with raw_sql(location, triggers=False) as execute:
+        execute("UPDATE ledger_documents SET content = (SELECT min(content) FROM ledger_documents)")
+    (finding,) = ledger.verify(check=False).findings()
+    assert finding.endswith(".csv, which is missing or altered.")
+
+
 def test_a_package_that_is_older_than_the_seal_is_told_so(ledger, key, tmp_path):
     package = two_shares(ledger).export(tmp_path / "p.zip").file
     ledger.index("TWO").record("prices", price("2024-01-08", "AAA", 105))
@@ -72,3 +80,14 @@ def test_a_package_cannot_leave_out_intraday_levels_that_were_sealed(ledger, loc
     seal, package = ledger.seal(tmp_path / "seal.json", key=key).file, without_intraday(location, tmp_path)
     assert verify_package(package).ok
     assert "TWO/intraday was cut short" in verify_package(package, seal=seal, check=False).problems[0]
+
+
+def test_an_event_that_was_slipped_in_before_the_seal_is_named(ledger, location, key, tmp_path):
+    index = two_shares(ledger)
+    ledger.add_user("auditor", "auditor")
+    seal = ledger.seal(tmp_path / "seal.json", key=key).file
+    index.file("review", "Filed at position 6, after the seal of position 5")
+    rewrite(location, "TWO", b'"position":6', b'"position":5')
+    with raw_sql(location, triggers=False) as execute:
+        execute("UPDATE ledger_commits SET position = 5 WHERE position = 6")
+    assert "TWO event 10 was backdated" in ledger.verify(seal=seal, check=False).problems[0]

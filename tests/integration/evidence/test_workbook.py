@@ -14,7 +14,7 @@ import openpyxl
 import pytest
 from msgspec.structs import replace
 
-from indexledger import Ledger, RefusedError
+from indexledger import InvalidInputError, Ledger, RefusedError
 from indexledger.adapters.templates import template_names
 from indexledger.domain.engine.calculate import schedule
 from indexledger.domain.methods.registry import METHODS
@@ -278,3 +278,27 @@ def test_a_period_without_levels_is_refused_and_leaves_no_file(ledger, cli, tmp_
     two_shares(ledger)
     assert said in cli("workbook", "TWO", "--out", "two.xlsx", *flags, status=1).err
     assert not list(tmp_path.glob("*.xlsx"))
+
+
+@pytest.mark.slow
+def test_no_formula_is_too_long_for_excel_however_many_members_share_a_cap(tmp_path):
+    """Excel takes 8,192 characters, and a term for each of 600 members needs more."""
+    names = [f"S{number:03}" for number in range(700)]
+    settings = {"method.selection.count": 700, "method.selection.enter_rank": 700, "method.selection.stay_rank": 700}
+    settings |= {"method.cap.by": "country", "method.cap.percent": 60}
+    with Ledger.open(":memory:", create=True) as ledger:
+        index = ledger.create(template="equity-market-cap", id="BIG", start_date="2024-01-02", settings=settings)
+        countries = (f"{name},{'DE' if number % 7 else 'FR'}" for number, name in enumerate(names))
+        index.record("instruments", upload("\n".join(["instrument,country", *countries])))
+        index.record("shares", upload("\n".join(["date,instrument,shares", *(f"2024-01-02,{x},1000" for x in names)])))
+        index.record("prices", upload(f"date,{','.join(names)}\n2024-01-02{',10' * len(names)}"))
+        index.close()
+        index.workbook(tmp_path / "big.xlsx")
+    cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "big.xlsx") for row in sheet.rows for cell in row]
+    assert max(len(cell.value) for cell in cells if cell.data_type == "f") < 8192
+    assert sorted(row["weight"] for row in values_of(tmp_path / "big.xlsx")["caps"][1:]) == pytest.approx([0.4, 0.6])
+
+
+def test_a_workbook_is_not_written_under_the_name_of_another_format(tmp_path):
+    with Ledger.open(":memory:", create=True) as ledger, pytest.raises(InvalidInputError, match=r"Name it two\.xlsx"):
+        two_shares(ledger).workbook(tmp_path / "two.csv")

@@ -42,7 +42,7 @@ def notice_of(snapshot: Snapshot, id: str) -> Notice:
     if len({row[0] for row in changes.rows}) == 1:
         changes = changes.without(["index"])
     if view.type in ("amendment", "termination") and not any(impact.days for impact in view.impacts):
-        facts, sections = [*facts, ("Published levels", "None changes")], []
+        facts, sections = [*facts, ("Published levels", "Unchanged")], []
     elif view.family:
         sections = [_together(view, indices)]
     else:

@@ -27,9 +27,9 @@ _PERIODS = (
 _REFERENCES = (
     Column("date", "date", "A settlement date, or a coupon's own date"),
     Column("name"),
-    Column("three_months_back", "index", "cpi(m-3)"),
-    Column("two_months_back", "index", "cpi(m-2)"),
-    Column("reference", "index", "cpi(m-3) + (day - 1) / days in month x (cpi(m-2) - cpi(m-3)), to 5 decimals"),
+    Column("three_months_back", "CPI points", "cpi(m-3)"),
+    Column("two_months_back", "CPI points", "cpi(m-2)"),
+    Column("reference", "CPI points", "cpi(m-3) + (day - 1) / days in month x (cpi(m-2) - cpi(m-3)), to 5 decimals"),
 )
 
 

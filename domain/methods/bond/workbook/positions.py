@@ -31,7 +31,7 @@ VALUED = (
     Column("dirty", "per 100", "(price + accrued) x ratio"),
     Column("remaining", "fraction", "What partial calls and sinking funds have left of the nominal"),
     Column("cash", "per 100", "All that the bond has paid since the base was set"),
-    Column("fx", "index currency for one"),
+    Column("fx", "factor", "Units of the index's currency for one of the bond's"),
     Column("value", "index currency", "nominal / 100 x (dirty x remaining + cash) x fx"),
 )
 _PAYMENTS = (
