@@ -142,6 +142,8 @@ def test_a_wrong_key_fails_and_no_key_proves_no_maker(check, sample, folder, tmp
         ("1e-deviations", b"\nfallback,2024-01-08", b"\nfallback,2024-01-09"),
         ("1f-people", b"\napprover", b"\nsomeone"),
         ("1g-complaints", b"Too low", b"<img src=x onerror=alert(1)>"),
+        ("1g-complaints", b",text,", b",Text,"),
+        ("1a-actions", b",amount,", b",Amount,"),
         ("intraday", b"1530.00", b"1531.00"),
     ],
 )

@@ -1,5 +1,6 @@
 // What the events say that each table must hold: its rows in order, with the cells that are copied from an event.
 // A cell that is left out here is not compared. `day` is the date by which a period limits the row.
+// With `needs`, the table may lack the columns of the other cells.
 
 const REGISTERS = {
   "1g-complaints": ["complaint", "outcome"],
@@ -91,7 +92,7 @@ function* inputRows({ events, format }) {
 
 function* kindRows(kind, { events, format }) {
   for (const [data, event] of ofTopics(events, `${kind}-recorded.v1`)) {
-    for (const row of factRows(data, format)) yield { ...row, cells: { ...row.cells, event } };
+    for (const row of factRows(data, format)) yield { ...row, needs: [MAIN_VALUE[kind]], cells: { ...row.cells, event } };
   }
 }
 

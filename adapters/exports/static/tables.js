@@ -2,6 +2,7 @@
 
 const TOLERANCE = 1e-9;
 const INTRADAY_TABLES = ["intraday", "1a-ticks"];
+const IN_EVERY_FORMAT = ["event", "date", "level", "value"];
 
 function says(cell, value) {
   if (typeof value === "number") return cell !== "" && Number(cell) === value;
@@ -13,9 +14,13 @@ function says(cell, value) {
   }
 }
 
-function cellFault(number, row, cells) {
+// A column that is renamed or dropped would escape the comparison, so that is a fault too. Format 1 has fewer columns.
+function cellFault(number, row, { cells, needs }, format) {
   for (const column in cells) {
-    if (column in row ? !says(row[column], cells[column]) : ["event", "date", "level", "value"].includes(column)) {
+    if (!(column in row)) {
+      const isNeeded = IN_EVERY_FORMAT.includes(column) || (format > 1 && (needs?.includes(column) ?? true));
+      if (isNeeded) return `row ${number} has no column ${column}`;
+    } else if (!says(row[column], cells[column])) {
       const [has, due] = [row[column], cells[column]].map((cell) => `"${String(cell ?? "").slice(0, 80)}"`);
       return `row ${number} has ${has} as its ${column}, where the events give ${due}`;
     }
@@ -29,11 +34,12 @@ function inPeriod({ first_day: first, last_day: last }, day, standing) {
 function rowsFault(rows, expected, manifest) {
   const isLimited = manifest.first_day || manifest.last_day;
   let next = rows.next();
-  for (const { day, standing, isUndated, cells } of expected) {
+  for (const due of expected) {
+    const { day, standing, isUndated, cells } = due;
     if (!inPeriod(manifest, day, standing)) continue;
     const fault = next.done
       ? `a row for ${cells.id ?? `event ${cells.event}`} is missing`
-      : cellFault(...next.value, cells);
+      : cellFault(...next.value, due, manifest.format);
     // This page does not work out the date of a change that moved no level, so a period may have left it out.
     if (fault && isUndated && isLimited) continue;
     if (fault) return fault;
@@ -52,10 +58,12 @@ function* withStampsChecked(rows, index, table, faults) {
       const origin = "file_sha256" in row ? index.events[event.data.origin - 1] : event;
       const by = (origin === event ? event.by : (origin?.data.feed?.submitted_by ?? origin?.by))?.name;
       const file = origin === event ? {} : { file: origin?.data.file?.name, file_sha256: origin?.data.file?.sha256 };
-      checked = { event, cells: { position: event.position, recorded_at: timeOf(event), by, ...file } };
+      checked = { event, needs: [], cells: { position: event.position, recorded_at: timeOf(event), by, ...file } };
     }
     if (row.event) {
-      faults[0] ??= event ? cellFault(number, row, checked.cells) : `row ${number} names an event that is not there`;
+      faults[0] ??= event
+        ? cellFault(number, row, checked, index.format)
+        : `row ${number} names an event that is not there`;
     }
     yield [number, row];
   }

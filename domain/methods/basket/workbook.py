@@ -30,8 +30,8 @@ _COMPONENTS = (
     Column("instrument"),
     Column("priced_on", "date", "An earlier date is a fallback"),
     Column("currency"),
-    Column("price", "its currency"),
-    Column("fx", "for one of it"),
+    Column("price", "component's currency"),
+    Column("fx", "factor", "Units of the index's currency for one of the component's"),
     Column("value", _MONEY, "C(t) = price x fx"),
     Column("contribution", "fraction", "w x (C(t) / C(R) - 1)"),
 )
