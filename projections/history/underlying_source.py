@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from itertools import groupby
@@ -32,23 +32,25 @@ class SourceIndex:
     """`whole_stream` is called only if weights are to be checked or renewed."""
 
     def __init__(
-        self,
-        id: str,
-        currency: str,
-        publications: Publications,
-        whole_stream: Callable[[], Sequence[Event[Body]]],
-        latest: tuple[int, Callable[[dt.date], LastDay | None]] | None = None,
+        self, id: str, currency: str, publications: Publications, whole_stream: Callable[[], Sequence[Event[Body]]]
     ) -> None:
-        """`latest` is the stream's version, with a way to look at a day from its facts that needs no replay."""
         self.id, self.currency = id, currency
         self.publications = publications
-        self._whole_stream, self._latest = whole_stream, latest
+        self._whole_stream = whole_stream
         self._cursors: dict[int | None, Replay] = {}
         self._asked: tuple[int, dt.date, LastDay | None] = (0, dt.date.min, None)
 
     @cached_property
     def events(self) -> Sequence[Event[Body]]:
         return self._whole_stream()
+
+    @property
+    def head(self) -> int:
+        return len(self.events)
+
+    def revised_by(self, day: dt.date) -> list[int]:
+        """The versions of the events that published or restated a day."""
+        return [revision.event.version for revision in self.publications.revisions.get(day, ())]
 
     def levels(self, first: dt.date, last: dt.date, *, as_prices: bool) -> Iterator[Copy]:
         for day, _, level, _, publication in self.publications.current():
@@ -57,12 +59,12 @@ class SourceIndex:
 
     def weights_now(self, day: dt.date, coming: bool) -> tuple[Weights, int]:
         """From the facts in force, so that a list or a rate that came after `day` counts, and their last event."""
-        if day not in self.publications.revisions:
-            raise stopped(day, [f"{self.id} has no level on {day}, so it has no currency weights for that day."])
-        version = self._latest[0] if self._latest else len(self.events)
+        if not (revised := self.revised_by(day)):
+            raise self._no_level(day)
+        version = self.head
         if self._last_day(version, day, version) is None:
             # A correction that went forward has taken the day away, and its published level stands.
-            version = self.publications.revisions[day][-1].event.version
+            version = revised[-1]
         return self.weights_at(version, day, coming, cursor=version), version
 
     def weights_at(self, version: int, day: dt.date, coming: bool, *, cursor: int | None = None) -> Weights:
@@ -77,7 +79,7 @@ class SourceIndex:
         except StoppedError as error:
             problems = [f"For the currency weights of {day}, {self.id} lacks an input: {p}" for p in error.problems]
             raise stopped(day, problems) from None
-        raise stopped(day, [f"{self.id} has no level on {day}, so it has no currency weights for that day."])
+        raise self._no_level(day)
 
     def gave(self, version: int, weights: Weights, coming: bool, *, cursor: int | None = None) -> bool:
         try:
@@ -86,19 +88,21 @@ class SourceIndex:
             return False
 
     def was_corrected_after(self, version: int) -> bool:
-        return any(after > version for _, after in self._restating_corrections)
+        return bool(self.corrections_after(version))
 
     def weights_corrected(self, held: Weights, copied_at: int, coming: bool) -> tuple[Weights, int] | None:
         """What a correction since event `copied_at` has made of a copy, with its last event. None if the copy stands.
 
         A correction that went forward leaves weights alone, as it does levels.
         """
-        day, head = held.date, len(self.events)
-        since = [(before, after) for before, after in self._restating_corrections if after > copied_at]
+        day, head, since = held.date, self.head, self.corrections_after(copied_at)
         if not since or self.gave(head, held, coming, cursor=head):
             return None
-        revised = [revision.event.version for revision in self.publications.revisions.get(day, ())]
+        revised = self.revised_by(day)
         for before, after in reversed(since):
+            if self._last_day(after, day, after) is None:
+                # An earlier correction went forward and took the day away, so these facts give no weights for it.
+                continue
             new = self.weights_at(after, day, coming, cursor=after)
             if any(before < version <= after for version in revised) or not self.gave(
                 before, new, coming, cursor=before
@@ -106,29 +110,39 @@ class SourceIndex:
                 return None if new == held else (new, after)
         return None
 
+    def corrections_after(self, version: int) -> list[tuple[int, int]]:
+        return [span for span in self._corrections if span[1] > version]
+
+    def replayed(self, version: int, day: dt.date, cursor: int | None) -> LastDay | None:
+        """A day's details from the facts up to a version. None if it has no level."""
+        if cursor not in self._cursors:
+            self._cursors[cursor] = Replay(self.events)
+        return self._cursors[cursor].at(version).day(day)[1]
+
     @cached_property
-    def _restating_corrections(self) -> list[tuple[int, int]]:
-        """The versions before and after each approval, unless it let levels stand that it would have moved."""
-        spans = []
-        for _, group in groupby(self.events, key=lambda event: event.position):
-            command = list(group)
-            approvals = [event.data for event in command if isinstance(event.data, ChangeApproved)]
-            # A trial of a proposal changes the facts with no approval, as if it were restated.
-            is_trial = not approvals and any(proposal_behind(event.data) for event in command)
-            if is_trial or any(one.outcome == "restate" or one.first_affected is None for one in approvals):
-                spans.append((command[0].version - 1, command[-1].version))
-        return spans
+    def _corrections(self) -> list[tuple[int, int]]:
+        return restating_corrections(self.events)
 
     def _last_day(self, version: int, day: dt.date, cursor: int | None) -> LastDay | None:
         if self._asked[:2] != (version, day):
-            if self._latest is not None and version == self._latest[0]:
-                found = self._latest[1](day)
-            else:
-                if cursor not in self._cursors:
-                    self._cursors[cursor] = Replay(self.events)
-                found = self._cursors[cursor].at(version).day(day)[1]
-            self._asked = (version, day, found)
+            self._asked = (version, day, self.replayed(version, day, cursor))
         return self._asked[2]
+
+    def _no_level(self, day: dt.date) -> StoppedError:
+        return stopped(day, [f"{self.id} has no level on {day}, so it has no currency weights for that day."])
+
+
+def restating_corrections(events: Iterable[Event[Body]]) -> list[tuple[int, int]]:
+    """The versions before and after each approval, unless it let levels stand that it would have moved."""
+    spans = []
+    for _, group in groupby(events, key=lambda event: event.position):
+        command = list(group)
+        approvals = [event.data for event in command if isinstance(event.data, ChangeApproved)]
+        # A trial of a proposal changes the facts with no approval, as if it were restated.
+        is_trial = not approvals and any(proposal_behind(event.data) for event in command)
+        if is_trial or any(one.outcome == "restate" or one.first_affected is None for one in approvals):
+            spans.append((command[0].version - 1, command[-1].version))
+    return spans
 
 
 def periods(versions: Sequence[DefinitionVersion]) -> Iterator[tuple[DefinitionVersion, dt.date]]:

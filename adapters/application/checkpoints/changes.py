@@ -1,27 +1,16 @@
 """Recalculating only those published days that a change can affect."""
 
 import datetime as dt
-from collections.abc import Iterable
 from functools import partial
 
-from indexledger.adapters.application.checkpoints.resuming import Resumed, footing, resume_before
+from indexledger.adapters.application.checkpoints.resuming import Resumed, footing
 from indexledger.adapters.application.checkpoints.saving import save_rungs
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import Calculation, calculate
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import NEVER
-from indexledger.domain.market.calendars import ONE_DAY
-from indexledger.projections.changes.impact import Baseline
-from indexledger.projections.history.affected_days import first_day_affected, first_day_reached
+from indexledger.projections.history.affected_days import first_day_affected
 from indexledger.projections.history.fact_history import Book
-
-
-def baseline(command: Command, index: Index, kind: str, days: Iterable[dt.date]) -> Baseline:
-    """For trying what facts of this kind and these dates would do, if they were added to its `market` or taken away."""
-    last = index.last_published or dt.date.min
-    first = min(first_day_reached(kind, min(days)), last + ONE_DAY)
-    resumed = resume_before(command, index, first)
-    return Baseline(index, resumed.market, resumed.checkpoint)
 
 
 class Recalculation:

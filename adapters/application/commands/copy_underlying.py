@@ -5,32 +5,37 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import cast
 
-from indexledger.adapters.application.checkpoints import Looks
+from indexledger.adapters.application.checkpoints import RecentSource, resume_before
 from indexledger.adapters.application.commands.feed.drawing import draw_on_feed
 from indexledger.adapters.application.unit_of_work import Command
-from indexledger.domain.engine.calculate import calculate, method_of
+from indexledger.domain.engine.calculate import method_of
 from indexledger.domain.engine.method_contract import WeightsSource
 from indexledger.domain.errors import RefusedError
 from indexledger.domain.facts.kinds import Fact, Holiday, Instrument, Key, Price, Underlying, Weights
 from indexledger.domain.index import events as e
+from indexledger.domain.index import hash_chain
 from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.events.inputs import WeightsCopied
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
+from indexledger.projections.history.affected_days import first_day_affected
 from indexledger.projections.history.fact_history import Book
 from indexledger.projections.history.underlying_source import LEAD_IN, Copy, SourceIndex, copies_due, periods
+
+_SOME_ROLLS = dt.timedelta(days=200)
 
 
 class Copies:
     """What an index takes from the indices that it is built on. For any other index it does nothing."""
 
-    def __init__(self, command: Command, index: Index, *, whole: bool = False) -> None:
-        """Only `whole` reads the levels that the index has copied already."""
-        self.command, self.index = command, index
-        self._after = None if whole else index.last_published
-        since = self._after or dt.date.min
-        if self._after is not None and index.versions[-1].effective > self._after:
-            since -= LEAD_IN
-        self.sources = {id: _source(command, command.index(id), since) for id in index.underlyings}
+    def __init__(self, command: Command, index: Index, *, renewing_from: dt.date | None = None) -> None:
+        """It reads the levels that the index has copied already only from the day `renewing_from`."""
+        self.command, self.index, self._first = command, index, renewing_from or dt.date.min
+        self._after = None if renewing_from else index.last_published
+        since = self._after or self._first
+        if renewing_from or index.versions[-1].effective > since:
+            since = _earlier(since, LEAD_IN)
+        self.sources = {id: RecentSource(command, command.index(id), since) for id in index.underlyings}
         self._asked: dict[dt.date, tuple[Weights, SourceIndex, int, bool]] = {}
 
     def ahead(self, last: dt.date = dt.date.max) -> list[Fact]:
@@ -80,20 +85,31 @@ class Copies:
 
     def renew(self, proposal: str) -> None:
         """After a change to an underlying index, or to the index's own facts or definition."""
-        command, index, last = self.command, self.index, self.index.last_published
-        if not self.sources or last is None:
-            return
-        book, due = command.book(index), self._due(last)
+        command, index, last = self.command, self.index, self.index.last_published or dt.date.min
+        book, due = command.book(index, self._first), self._due(last)
         for kind in (Underlying.kind, Price.kind, Instrument.kind):
-            held = {fact.key: fact for fact in self._held(book, kind)}
-            wanted = {copy.fact.key: copy for copy in due if copy.fact.kind == kind}
+            held = {fact.key: fact for fact in self._held(book, kind) if fact.day >= self._first}
+            wanted = {one.fact.key: one for one in due if one.fact.kind == kind and one.fact.day >= self._first}
             self._record_levels([copy for key, copy in wanted.items() if held.get(key) != copy.fact], proposal)
             self._withdraw(kind, held.keys() - wanted.keys(), proposal)
-        if Weights.kind in method_of(index.definition)[0].inputs:
-            self._renew_weights(command.book(index), proposal)
+        if _is_hedge(index):
+            self._renew_weights(last, proposal)
 
-    def _renew_weights(self, book: Book, proposal: str) -> None:
-        held = {fact.day: (cast(Weights, fact), version) for fact, version in book.entries(Weights.kind)}
+    def _weights_to_renew(self) -> tuple[dt.date, dict[dt.date, tuple[Weights, int]]]:
+        """The day to calculate from, and the weights that the days from then can ask for, each with its event.
+
+        Weights look ahead to their month's end, and a roll uses those of a day before it.
+        """
+        first = self._first.replace(day=1)
+        for since in (_earlier(first, _SOME_ROLLS), dt.date.min):
+            entries = self.command.book_of(self.index, Weights.kind, since).entries(Weights.kind)
+            held = {fact.day: (cast(Weights, fact), version) for fact, version in entries}
+            if len(earlier := [day for day in held if day < first]) > 1:
+                return max(earlier), held
+        return dt.date.min, held
+
+    def _renew_weights(self, last: dt.date, proposal: str) -> None:
+        first, held = self._weights_to_renew()
         used: set[dt.date] = set()
 
         def weights(day: dt.date, coming: bool) -> Weights:
@@ -109,11 +125,11 @@ class Copies:
             is_same_question = getattr(origin, "coming", None) == coming or source.gave(origin.version, copy, coming)
             return copy if is_same_question else self._weights(day, coming)
 
-        calculate(self.index.versions, book.market(), self.index.last_published or dt.date.min, weights_source=weights)
+        resume_before(self.command, self.index, first, last).calculate(last, weights)
         for day, (new, source, version, coming) in self._asked.items():
             if day not in held or held[day][0] != new:
                 self._record_weights(new, source, version, coming, proposal)
-        self._withdraw(Weights.kind, [held[day][0].key for day in held.keys() - used], proposal)
+        self._withdraw(Weights.kind, [held[day][0].key for day in held.keys() - used if day >= first], proposal)
 
     def _weights(self, day: dt.date, coming: bool) -> Weights:
         source = self._source_on(day, coming)
@@ -179,17 +195,43 @@ class Copies:
 
     def _withdraw(self, kind: str, keys: Iterable[Key], proposal: str) -> None:
         if gone := sorted(keys):
-            source = next(one for one in self.sources.values() if one.publications.events)
-            origin = self.index.name_underlying(self.command.by, source.publications.events[-1])
+            published = (self.command.publications(self.command.index(id)).events for id in self.sources)
+            origin = self.index.name_underlying(self.command.by, next(filter(None, published))[-1])
             self.index.withdraw(self.command.by, kind, origin, gone, "No longer taken from the underlying.", proposal)
 
 
 def renew_copies(command: Command, index: Index, proposal: str) -> None:
     """Bring all that an index copies, from the feed and from other indices, in line with an approved change."""
     draw_on_feed(command, index, proposal)
-    Copies(command, index, whole=True).renew(proposal)
+    if index.underlyings and (last := index.last_published) is not None:
+        first = min(_first_day_to_renew(command, index), last + ONE_DAY)
+        Copies(command, index, renewing_from=first).renew(proposal)
 
 
-def _source(command: Command, source: Index, since: dt.date) -> SourceIndex:
-    publications, latest = command.publications(source, since), (source.version, Looks(command, source).day)
-    return SourceIndex(source.id, source.definition.currency, publications, lambda: command.events(source), latest)
+def _first_day_to_renew(command: Command, index: Index) -> dt.date:
+    """The copies were in line before this command, so it is the first day that the command's events can affect."""
+    own = [event.data for event in index.pending]
+    if any(isinstance(body, e.DefinitionRecorded | e.DefinitionCancelled) for body in own):
+        return dt.date.min
+    if _is_hedge(index) and _has_weights_of_release_1(command, index):
+        return dt.date.min
+    bodies = [*own, *(event.data for id in index.underlyings for event in command.index(id).pending)]
+    days = (body.dates[0] if isinstance(body, e.LevelsRestated) else first_day_affected(body) for body in bodies)
+    return min(days, default=e.NEVER)
+
+
+def _has_weights_of_release_1(command: Command, index: Index) -> bool:
+    """A correction did not renew those, so any of them may be out of line."""
+    oldest = command.snapshot.recorder.links_dated(
+        index.id, e.facts_topic(Weights.kind), dt.date.min, dt.date.max, last=index.stored_version, first_only=True
+    )
+    origins = (cast(e.FactsRecorded, hash_chain.decode(index.id, link).data).origin for link in oldest)
+    return any(not isinstance(command.event(index, origin).data, WeightsCopied) for origin in origins)
+
+
+def _is_hedge(index: Index) -> bool:
+    return Weights.kind in method_of(index.definition)[0].inputs
+
+
+def _earlier(day: dt.date, span: dt.timedelta) -> dt.date:
+    return max(day, dt.date.min + span) - span

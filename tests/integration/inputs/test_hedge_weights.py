@@ -128,3 +128,13 @@ def test_a_hedge_takes_the_weights_of_the_underlying_that_replaces_a_terminated_
     book.close_all(DAYS[5])
     hedge.amend(settings={"method.underlying": "NEW"}, effective=ROLL, reason="Its successor").approve(by="approver")
     assert (final(book, "NEW"), levels_of(hedge)[-1], len(levels_of(hedge))) == ("90.00", "100.0000", len(DAYS))
+
+
+def test_a_holiday_that_went_forward_on_the_day_of_the_weights_blocks_no_later_correction(book):
+    base, hedge = hedged(book)
+    book.close_all()
+    weights, holiday = hedge.inputs("weights"), upload(f"date,calendar,status\n{EVE},WEEKDAYS,closed")
+    base.propose("holidays", holiday, reason="Missed").approve(by="approver", outcome="forward", reason="Traded")
+    restated(base.propose("prices", price(DAYS[-2], "P", 10.1), reason="Wrong close"))
+    assert hedge.inputs("weights").equals(weights)
+    book.verify()
