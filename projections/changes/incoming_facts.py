@@ -97,9 +97,11 @@ def sort_against_record(index: Recording, book: Book, readings: Sequence[Reading
                 column.instruments, column.prices, column.asks, column.currencies
             ):
                 sorting.duplicates += len(column.prices)
-            elif index.has_published(column.date) or not book.ever_priced(column.date).isdisjoint(column.instruments):
+            elif not book.ever_priced(column.date).isdisjoint(column.instruments):
                 for price in column.facts():
                     _sort_fact(index, book, sorting, price, reinstate)
+            elif index.has_published(column.date):
+                sorting.new += column.facts()
             elif column.prices:
                 sorting.fresh.append(column)
         for fact in reading.facts:

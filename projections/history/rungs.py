@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from hashlib import sha256
 from typing import NamedTuple, Self
 
@@ -15,11 +15,12 @@ from indexledger.domain.facts.encoding import decode_facts, encode_facts
 from indexledger.domain.facts.kinds import Fact
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.definition import DefinitionVersion
-from indexledger.domain.index.events import Body
+from indexledger.domain.index.events import Body, PricesRecorded
 from indexledger.domain.index.events.publications import checkpoints_of
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.market.prices import PriceDay
+from indexledger.projections.history.fact_history import price_day_of
 
 # Most corrections and questions are about the last year. Each rung costs `verify` a stop, so older ones are fewer.
 _MONTHLY_RUNGS = 13
@@ -45,6 +46,13 @@ class _Prices(Struct, array_like=True):
     asks: bytes | None
     currencies: tuple[str | None, ...] | None
 
+    @classmethod
+    def of(cls, day: PriceDay) -> Self:
+        return cls(day.date, day.instruments, *day.literals(), day.currencies)
+
+    def day(self) -> PriceDay:
+        return PriceDay(self.date, self.instruments, self.prices, self.asks, 0, self.currencies)
+
 
 class Rung(Struct, frozen=True):
     """A checkpoint, with the latest value of each name from before the days that it reads in full."""
@@ -60,10 +68,7 @@ class Rung(Struct, frozen=True):
         for fact in carried_values(market, checkpoint.reads_from):
             by_kind[fact.kind].append(fact)
         asks = "ask" in method_of(index.version_on(checkpoint.day).definition)[0].price_columns
-        prices = [
-            _Prices(day.date, day.instruments, *day.literals(), day.currencies)
-            for day in carried_prices(market, checkpoint.reads_from, asks=asks)
-        ]
+        prices = list(map(_Prices.of, carried_prices(market, checkpoint.reads_from, asks=asks)))
         return cls(software, checkpoint, {kind: bytes(encode_facts(facts)) for kind, facts in by_kind.items()}, prices)
 
     @classmethod
@@ -78,11 +83,19 @@ class Rung(Struct, frozen=True):
     def encode(self) -> bytes:
         return msgspec.msgpack.encode(self)
 
+    def with_late_prices(self, bodies: Iterable[Body]) -> Self:
+        """It carries those too that these events give for days before `reads_from`. They must leave its state alone."""
+        late = [body for body in bodies if isinstance(body, PricesRecorded) and body.date < self.checkpoint.reads_from]
+        days = {one.date: one for one in self.prices}
+        for body in late:
+            day, carried = price_day_of(body, 0), days.get(body.date)
+            days[day.date] = _Prices.of(PriceDay.merged(day.date, [carried.day(), day]) if carried else day)
+        return msgspec.structs.replace(self, prices=list(days.values())) if late else self
+
     def under(self, market: Market) -> Market:
         """A market of the facts from the checkpoint's `reads_from`, with what is carried from before."""
-        days = (PriceDay(day.date, day.instruments, day.prices, day.asks, 0, day.currencies) for day in self.prices)
         values = (fact for kind, literal in self.values.items() for fact in decode_facts(kind, literal))
-        return market.with_earlier_prices(days).with_facts(values)
+        return market.with_earlier_prices(map(_Prices.day, self.prices)).with_facts(values)
 
 
 class Place(NamedTuple):

@@ -78,10 +78,11 @@ def footing(
     *,
     from_start: bool = False,
     other_versions: Sequence[DefinitionVersion] = (),
+    arriving: Sequence[Body] = (),
 ) -> Footing:
-    """For the days from `first`. Prices after `last` are not read."""
+    """For the days from `first`. Prices after `last` are not read. The rung holds with `arriving` events too."""
     places = stored_places(command.snapshot, index.id)
-    rung = None if from_start else nearest_rung(command.snapshot, index, places, first)
+    rung = None if from_start else nearest_rung(command.snapshot, index, places, first, arriving)
     through = last or max(command.today(index), first) + _SOON
     since = dt.date.min
     if rung and not any(amended_between(v, rung.checkpoint.day, through) for v in (index.versions, other_versions)):

@@ -98,6 +98,7 @@ def test_a_roll_from_the_last_quoted_level_finds_its_weights_when_closed_daily(b
         "holidays", upload("date,calendar,status" + "".join(f"\n2024-03-{n},WEEKDAYS,closed" for n in (26, 27, 28)))
     )
     base.record("prices", wide(days("2024-04-03"), P=10))
+    base.close("2024-03-25")
     base.close()
     hedge = built(
         book, "green-bond-hedged-eur", "H", underlying="X", max_disrupted_days=1, calendar_of_underlying=False

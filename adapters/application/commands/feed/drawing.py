@@ -20,7 +20,6 @@ from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.aggregate.recording import Recording
 from indexledger.domain.index.events import Body, Event
 from indexledger.domain.index.events.inputs import NeedsGrew
-from indexledger.domain.market.facts_in_force import Market
 from indexledger.projections.feed import price_events
 from indexledger.projections.feed.needs import Needs, RowsByName, declared_by, named_by, named_in_events
 from indexledger.projections.history.affected_days import first_day_reached
@@ -50,15 +49,9 @@ class Draw:
         rows = [row for row in self.rows if needs.wants(row[0])]
         return Draw(needs - before, prices, rows, list(filter(needs.wants, self.differing)))
 
-    def market_with(self, command: Command, index: Index) -> Market:
-        """The index's facts, as they would be with these."""
-        trial = Recording(index.id, index.version)
-        for kind in {fact.kind for fact, _ in self.rows}:
-            trial.record_facts(command.by, 0, [fact for fact, _ in self.rows if fact.kind == kind])
-        book = command.book(index)
-        for event in (*trial.pending, *self.prices):
-            book.apply(event)
-        return book.market()
+    def events(self, command: Command) -> list[Event[Body]]:
+        """For trying its facts."""
+        return [*as_events(command, [fact for fact, _ in self.rows]), *self.prices]
 
     @property
     def first_day(self) -> dt.date:
@@ -81,6 +74,14 @@ class Draw:
                 index.copy_prices(by, origin, cast(e.PricesRecorded, prices), proposal)
         for kind in sorted({fact.kind for fact in self.differing}):
             index.note_feed_difference(by, kind, (fact.key for fact in self.differing if fact.kind == kind))
+
+
+def as_events(command: Command, facts: Sequence[Fact]) -> list[Event[Body]]:
+    """Those that would record these facts, on a stream that is never committed."""
+    trial = Recording("trial")
+    for kind in {fact.kind for fact in facts}:
+        trial.record_facts(command.by, 0, [fact for fact in facts if fact.kind == kind])
+    return trial.pending
 
 
 def recorded_needs(command: Command, index: Index) -> Needs:

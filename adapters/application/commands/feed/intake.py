@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from indexledger.adapters.application.commands.feed.drawing import Draw, needs_of, plan_draw
+from indexledger.adapters.application.commands.feed.drawing import Draw, as_events, needs_of, plan_draw
 from indexledger.adapters.application.commands.feed.published_effect import Published
 from indexledger.adapters.application.commands.feed.rows import FeedRows
 from indexledger.adapters.application.commands.feed.sharing import Sharing
@@ -109,13 +109,14 @@ def _judged(rows: FeedRows, intake: Intake) -> Intake:
     late = incoming_facts.late_facts(index, sortings)
     since = min([whole.first_day, *(first_day_reached(fact.kind, fact.day) for fact in late)])
     if index.has_published(since):
-        published = Published(command, index, since)
+        arriving = [*as_events(command, late), *whole.events(command)]
+        published = Published(command, index, since, [event.data for event in arriving])
 
         def effect(facts: Sequence[Fact]) -> str | None:
             tried = {fact.key for fact in facts}
             draw = draw_without(fact for fact in late if fact.key not in tried)
             is_late = index.has_published(draw.first_day)
-            market = draw.market_with(command, index) if is_late else published.market
+            market = published.market_with(draw.events(command)) if is_late else published.market
             return published.change_under(market.with_facts(facts)) if is_late or facts else None
 
         if change := effect([]):

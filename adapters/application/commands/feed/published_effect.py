@@ -1,31 +1,45 @@
 """Whether other facts would change something that is published: by an index, or by a hedge that rests on it."""
 
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 
-from indexledger.adapters.application.checkpoints import resume_before
+from indexledger.adapters.application.checkpoints import footing
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.domain.engine.calculate import calculate, method_of
 from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts.kinds import Weights
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index
+from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.calendars import ONE_DAY
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.projections.changes.impact import Baseline
+from indexledger.projections.history.fact_history import Book
 from indexledger.projections.history.underlying_source import currency_weights
 
 
 class Published:
-    """`since` is the first day that the changes to be tried could affect."""
+    """For trying facts that are about to be recorded, or the withdrawal of some."""
 
-    def __init__(self, command: Command, index: Index, since: dt.date) -> None:
-        self._command, self._index, self._since = command, index, since
-        first = min(since, (index.last_published or dt.date.min) + ONE_DAY)
-        resumed = resume_before(command, index, first)
+    def __init__(self, command: Command, index: Index, since: dt.date, arriving: Sequence[Body] = ()) -> None:
+        """`since` is the first day that the changes could affect. Given their events, it may start from a later one."""
+        last = index.last_published or dt.date.min
+        first = min(since, last + ONE_DAY)
+        # A hedge's weights look ahead to the month's end, where a newcomer may join.
+        found = footing(command, index, max(first, last.replace(day=1)) if arriving else first, None, arriving=arriving)
+        self._command, self._index, self._found = command, index, found
+        self._since = max(first, found.rung.checkpoint.day + ONE_DAY) if found.rung else first
+        resumed = found.resumed(index, Book([*found.events, *index.pending], found.since), self._since)
         self.market, self._checkpoint = resumed.market, resumed.checkpoint
         self._baseline = Baseline(index, self.market, self._checkpoint)
+
+    def market_with(self, events: Sequence[Event[Body]]) -> Market:
+        """The index's facts, as they would be with some of the arriving events."""
+        found = self._found
+        book = Book([*found.events, *self._index.pending, *events], found.since)
+        return replace(found, rung=found.rung and found.rung.with_late_prices(x.data for x in events)).market_of(book)
 
     def change_under(self, market: Market) -> str | None:
         if change := self._baseline.change_under(market):
