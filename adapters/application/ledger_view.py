@@ -153,7 +153,7 @@ class Snapshot:
         links += self.recorder.latest_link(id, LevelsPublished.TOPIC, last=head.version)
         last = self.recorder.links(id, after=head.version - 1, last=head.version)
         if links[0].topic != IndexCreated.TOPIC or [link.hash for link in last] != [head.hash]:
-            raise _damaged(id)
+            raise damaged(id)
         index = Index.of(id, _decoded(id, sorted(links)))
         index.version, index.head = head.version, head.hash
         return index
@@ -208,7 +208,7 @@ class Snapshot:
     def _links(self, stream: str, after: int, last: int) -> list[Link]:
         links = self.recorder.links(stream, after=after, last=last)
         if len(links) != max(last - after, 0):
-            raise _damaged(stream)
+            raise damaged(stream)
         return links
 
     def publications(self, id: str) -> Publications:
@@ -220,7 +220,7 @@ class Snapshot:
         last = self.version(stream)
         with self.database.reading() as connection:
             if lookups.stored_up_to(connection, stream, last) != last:
-                raise _damaged(stream)
+                raise damaged(stream)
 
     def document(self, sha256: str) -> bytes:
         with self.database.reading() as connection:
@@ -234,5 +234,5 @@ def _decoded(stream: str, links: Iterable[Link]) -> list[Event[Body]]:
     return [hash_chain.decode(stream, link) for link in links]
 
 
-def _damaged(stream: str) -> StorageError:
+def damaged(stream: str) -> StorageError:
     return StorageError(f"Events of {stream} are missing or altered. `indexledger verify {stream}` names them.")

@@ -1,6 +1,7 @@
 """Writing a package, and verifying it."""
 
 import shutil
+import tracemalloc
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -8,9 +9,10 @@ from pathlib import Path
 from indexledger import Ledger, verify_package
 from scripts.benchmarks import markets
 from scripts.benchmarks.daily_work import deliver_and_close
-from scripts.benchmarks.measuring import best_of, peak_mb, report
+from scripts.benchmarks.measuring import Work, best_of, peak_mb, report
 
-_FEW, _MANY = 150, 600
+# By the smaller number, the workbook has left out the tables that it shows only while they are short.
+_FEW, _MANY = 1_000, 2_000
 _numbers = count()
 
 
@@ -47,8 +49,22 @@ def _after_daily_closes(folder: Path) -> None:
         return partial(_export, path, folder / f"{next(_numbers)}.zip")
 
     few, many = best_of(2, lambda: exporting(paths[0])(), lambda: exporting(paths[1])())
-    report(f"100 shares after {_MANY} daily closes / after {_FEW}: time", many / few, "x", at_most=_MANY / _FEW * 1.2)
+    report(
+        f"100 shares after {_MANY:,} daily closes / after {_FEW:,}: time", many / few, "x", at_most=_MANY / _FEW * 1.2
+    )
     report("the same: peak memory", peak_mb(exporting(paths[1])) / peak_mb(exporting(paths[0])), "x", at_most=1.2)
+    few, many = (_allocated_kb(exporting(path)) for path in paths)
+    report("the same: more memory allocated at the peak, for each close", (many - few) / (_MANY - _FEW), "kB")
+
+
+def _allocated_kb(work: Work) -> float:
+    """Unlike a process's resident memory, this is exact enough to show a slope."""
+    tracemalloc.start()
+    try:
+        work()
+        return tracemalloc.get_traced_memory()[1] / 1000
+    finally:
+        tracemalloc.stop()
 
 
 def _export(path: Path, package: Path) -> None:

@@ -36,7 +36,7 @@ class Published:
         self._baseline = Baseline(index, self.market, self._checkpoint)
 
     def market_with(self, events: Sequence[Event[Body]]) -> Market:
-        """The index's facts, as they would be with some of the arriving events."""
+        """The index's facts as they now stand in the command, with some of the arriving events."""
         found = self._found
         book = Book([*found.events, *self._index.pending, *events], found.since)
         return replace(found, rung=found.rung and found.rung.with_late_prices(x.data for x in events)).market_of(book)

@@ -46,7 +46,7 @@ def withdraw(app: App, by: Actor, ids: Targets, readings: Sequence[Reading], rea
             if found:
                 index.withdraw(by, kind, origin(number), found, reason)
         draw_on_feed(command, index)
-        change = published and published.change_under(command.book(index).market())
+        change = published and published.change_under(published.market_with([]))
         if change := "would remove inherited levels" if kind == History.kind and index.has_published(first) else change:
             where = f"{kind} FILE --all" if names is None else f"{target} {kind} FILE"
             raise ConflictError(
