@@ -12,11 +12,12 @@ from indexledger.domain.index.hash_chain import Link
 from indexledger.projections.history.on_demand import OnDemand
 
 _LINK = msgspec.msgpack.Decoder(Link)
+_BUFFER_BYTES = 2**16
 
 
 @contextmanager
 def spooled(links: Iterable[Link], folder: Path) -> Iterator[Sequence[Link]]:
-    with tempfile.TemporaryFile(dir=folder) as file:
+    with tempfile.TemporaryFile(buffering=_BUFFER_BYTES, dir=folder) as file:
         ends = array("q", [0])
         for link in links:
             ends.append(ends[-1] + file.write(msgspec.msgpack.encode(link)))
