@@ -58,6 +58,13 @@ def ids_of(indices: "Indices | None") -> str | None:
     return ",".join(str(getattr(one, "id", one)) for one in several)
 
 
+def ids_under_either(indices: "Indices | None", other_name: "Indices | None") -> str | None:
+    """For a method whose `indices` has a second name."""
+    if indices is not None and other_name is not None:
+        raise InvalidInputError("Name the indices once, with `indices`.")
+    return ids_of(other_name if indices is None else indices)
+
+
 def optional_date(day: Day | None) -> dt.date | None:
     return None if day is None else parse_date(day)
 

@@ -41,7 +41,7 @@ def plan_close(
     horizon = min(through or max(_last_input(index, market), start), today, index.terminated_on or today)
     if horizon < start or index.has_published(horizon):
         return ClosePlan()
-    calculation = calculate(horizon) if through else _as_far_as_inputs_go(market, calculate, horizon)
+    calculation = calculate(horizon) if through else _as_far_as_inputs_go(index, market, calculate, horizon)
     last = max(calculation.levels if through else _complete_days(calculation), default=None)
     waiting = [note for note in calculation.notes if (last is None or note.date > last) and _is_gap(note)]
     if last is None:
@@ -75,7 +75,7 @@ def _last_input(index: Index, market: Market) -> dt.date:
     return days[-1] if days else dt.date.min
 
 
-def _as_far_as_inputs_go(market: Market, calculate: Calculate, horizon: dt.date) -> Calculation:
+def _as_far_as_inputs_go(index: Index, market: Market, calculate: Calculate, horizon: dt.date) -> Calculation:
     """An input that ends early is only late. One that goes on after a gap that stops the index is an error."""
     try:
         return calculate(horizon)
@@ -83,8 +83,8 @@ def _as_far_as_inputs_go(market: Market, calculate: Calculate, horizon: dt.date)
         if error.day is None:
             raise
         before = calculate(error.day - ONE_DAY)
-        complete = _complete_days(before)
-        gaps = [note for note in before.notes if complete and note.date > complete[-1] and _is_gap(note)]
+        complete = max(_complete_days(before), default=index.last_published)
+        gaps = [note for note in before.notes if complete and note.date > complete and _is_gap(note)]
         if not gaps or _goes_on(market, {note.subject for note in gaps if note.date == gaps[-1].date}, error.day):
             raise
         return before

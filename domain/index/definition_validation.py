@@ -18,6 +18,10 @@ from indexledger.domain.suggestions import suggestion
 
 _INDEX_ID = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.-]{0,63}")
 _REFUSAL = "The definition cannot be used."
+_IN_WORDS = {
+    "Invalid RFC3339 encoded date": "this is not a date. Write it as 2024-03-01",
+    "Expected `array`": 'this takes a list, in brackets even for one value, as in ["XETR"]',
+}
 _NEVER_CHANGED = ("id", "timezone")
 SHARED_BY_VERSIONS = ("currency", "start_date", "start_level")
 
@@ -40,6 +44,12 @@ def parse_definition(written: Mapping[str, Any], *, new: bool = True) -> Definit
         raise InvalidInputError(_REFUSAL, [f"method.version: the newest version of {kind} is {newest}."])
     method = method_for(kind, table["version"])
     problems += _table_problems(table, inspect.type_info(method.settings), "method.")
+    problems += [
+        f"{key} belongs to the method: write {dotted}."
+        for key in sorted(written.keys() - set(Definition.__struct_fields__))
+        for dotted in _dotted_keys(inspect.type_info(method.settings), "method")
+        if dotted.endswith(f".{key}")
+    ]
     if problems:
         raise InvalidInputError(_REFUSAL, problems)
     settings = _convert(table, method.settings, "method.")
@@ -111,9 +121,15 @@ def _table_problems(value: Any, expected: inspect.Type | None, path: str) -> Ite
         )
         for key, entry in value.items():
             if fields and key not in fields:
-                yield f"{path}{key}: unknown key. {suggestion(key, fields)}"
+                yield f"{path}{key}: unknown key. {suggestion(key, fields)}".rstrip()
             elif path + key != "method":
                 yield from _table_problems(entry, fields[key].type if fields else None, f"{path}{key}.")
+
+
+def _dotted_keys(info: inspect.Type, path: str) -> Iterator[str]:
+    for field in info.fields if isinstance(info, inspect.StructType) else ():
+        yield f"{path}.{field.encode_name}"
+        yield from _dotted_keys(field.type, f"{path}.{field.encode_name}")
 
 
 def _convert(table: Mapping[str, Any], type_: type[Any], prefix: str) -> Any:
@@ -122,6 +138,7 @@ def _convert(table: Mapping[str, Any], type_: type[Any], prefix: str) -> Any:
     except msgspec.ValidationError as error:
         cause, _, where = str(error).partition(" - at `$.")
         key = where.rstrip("`")
+        cause = next((words for start, words in _IN_WORDS.items() if cause.startswith(start)), cause)
         raise InvalidInputError(_REFUSAL, [f"{prefix}{key}: {cause}.{_choices(type_, key)}"]) from None
 
 

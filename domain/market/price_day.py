@@ -2,7 +2,6 @@
 
 import datetime as dt
 import struct
-from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from functools import lru_cache
@@ -143,10 +142,6 @@ class PriceDay:
         if not self._asks:
             return not any(asks or ())
         return _literals(self._asks) == [(ask or "null").encode() for ask in asks or ()]
-
-    def version_of(self, instrument: str) -> int:
-        versions = self.versions
-        return versions if isinstance(versions, int) else versions[bisect_left(self.instruments, instrument)]
 
     def _each_version(self) -> tuple[int, ...]:
         return (self.versions,) * len(self.instruments) if isinstance(self.versions, int) else self.versions

@@ -4,7 +4,6 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 from msgspec import Raw
 
@@ -18,18 +17,9 @@ from indexledger.domain.market.fact_tables import Entry, FactTable, Layer, Stack
 from indexledger.domain.market.facts_in_force import Market
 from indexledger.domain.market.price_day import PriceDay, ReadAhead, decode_currencies, decode_names
 
-__all__ = ["Book", "Entry", "Retired", "price_day_of"]
+__all__ = ["Book", "Entry", "price_day_of"]
 
 _READ = {e.PricesRecorded, e.FactsRecorded, e.FactsWithdrawn, e.CalendarRecorded}
-
-
-class Retired(NamedTuple):
-    """A value that is no longer in force: the events that recorded it and that ended it."""
-
-    fact: Fact
-    recorded: int
-    ended: int
-    withdrawn: bool
 
 
 def price_day_of(
@@ -117,18 +107,6 @@ class Book:
             for stack in tuple(self._stacks[kind]):
                 only = stack.layers[0].version if len(stack.layers) == 1 else None
                 yield from ((fact, only or stack.histories[fact.key][-1].version) for fact in stack.facts)
-
-    def retired(self) -> Iterator[Retired]:
-        overlaid = (stack for stacks in self._stacks.values() for stack in stacks if len(stack.layers) > 1)
-        histories: list[Iterable[Entry]] = [steps for stack in overlaid for steps in stack.histories.values()]
-        for day in sorted(self._layers):
-            layers = self._layers[day]
-            if sum(len(x.instruments) if isinstance(x, PriceDay) else 1 for x in layers) > len(self.ever_priced(day)):
-                histories += self._prices_on(day).values()
-        for history in map(list, histories):
-            for entry, later in zip(history, history[1:], strict=False):  # noqa: RUF007
-                if entry.fact is not None:
-                    yield Retired(entry.fact, entry.version, later.version, later.fact is None)
 
     def _held_from(self, kind: str) -> dt.date:
         return dt.date.min if KINDS[kind].standing else self.since

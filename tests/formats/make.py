@@ -63,10 +63,10 @@ def family_on_the_feed(ledger):
     net.record("actions", upload("ex_date,instrument,type,amount,currency\n2024-01-04,XXX,dividend,0.95,CHF"))
     ledger.index("PAIR-PRICE").record("prices", price("2024-01-03", "XXX", 101.5))
     ours = ["PAIR-PRICE", "PAIR-NET", "PAIR-HEDGED", "BLEND"]
-    ledger.close_all(only="PAIR", accept="A takeover bid", check=False)
+    ledger.close_all(indices="PAIR", accept="A takeover bid", check=False)
     for id in ours[:2]:
         ledger.correction(f"{id}-C1").approve(by="approver")
-    ledger.close_all(only=ours)
+    ledger.close_all(indices=ours)
     ledger.propose("prices", price("2024-01-04", "XXX", 104), reason="A wrong close").approve(by="approver")
 
 

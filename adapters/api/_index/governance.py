@@ -142,6 +142,8 @@ class Governance(Handle):
         found = rebalance_notice(self._app.snapshot(as_of, self.id), self.id, optional_date(date))
         return found.html() if html else found.markdown()
 
+    rebalance_notice = notice
+
     def status(self, *, as_of: AsOf = None) -> IndexStatus:
         """The last close, what is missing, and what waits for whom."""
         return status.status(self._app.snapshot(as_of, self.id), self.id)[0]

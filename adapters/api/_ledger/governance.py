@@ -38,14 +38,14 @@ class Governance(Handle, Proposals):
         found = proposals.list_proposals(snapshot, index, status, optional_date(first), optional_date(last))
         return frame(found, snapshot.position, "id")
 
-    def status(self, *, as_of: AsOf = None) -> pd.DataFrame:
+    def status(self, indices: "Indices | None" = None, *, as_of: AsOf = None) -> pd.DataFrame:
         """Each index's last close, what is missing, and what waits for whom."""
-        snapshot = self._app.snapshot(as_of)
-        return frame(status_table(status(snapshot)), snapshot.position, "index")
+        snapshot = self._app.snapshot(as_of, ids := ids_of(indices))
+        return frame(status_table(status(snapshot, ids)), snapshot.position, "index")
 
     def check(self, indices: "Indices | None" = None, *, as_of: AsOf = None) -> Check:
         """False if a level that is due has not been published, or something is overdue. It says who, and why."""
-        return check(status(self._app.snapshot(as_of), ids_of(indices)))
+        return check(status(self._app.snapshot(as_of, ids := ids_of(indices)), ids))
 
     def document(self, sha256: str) -> bytes:
         """An original input file, or another stored document."""

@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import pandas as pd
 
-from indexledger._conversions import Day, Indices, frame, ids_of, optional_date
+from indexledger._conversions import Day, Indices, frame, ids_of, ids_under_either, optional_date
 from indexledger._ledger.handle import Handle
 from indexledger.adapters.application import all_indices
 from indexledger.adapters.application.all_indices import ClosedAll
@@ -32,14 +32,19 @@ class Levels(Handle):
         workers: int = 1,
         scheduler: str | None = None,
         check: bool = True,
+        only: "Indices | None" = None,
     ) -> ClosedAll:
         """One failure stops no other index. It raises once all have been tried, unless `check` is false.
 
-        `indices` is some of them or a family, and by default all.
+        `indices` is some of them or a family, and by default all. `only` is another name for it.
         """
         options = CloseOptions(optional_date(through), accept, dry_run)
         done = all_indices.close_all(
-            self._app, declared(self._by), options, only=ids_of(indices), workers=Workers(workers, scheduler)
+            self._app,
+            declared(self._by),
+            options,
+            only=ids_under_either(indices, only),
+            workers=Workers(workers, scheduler),
         )
         return done.checked() if check else done
 

@@ -6,7 +6,7 @@ import random
 import pandas as pd
 import pytest
 
-from indexledger import CheckFailedError, RefusedError, StoppedError
+from indexledger import CheckFailedError, InvalidInputError, RefusedError, StoppedError
 from tests.support.generators import GENERATORS
 from tests.support.ledgers import from_generated, hedged_pair, levels_of, price, raw_sql, two_shares, upload
 
@@ -20,6 +20,23 @@ def test_a_close_waits_for_all_inputs_unless_told_how_far_to_go(ledger):
     closed = index.close("2024-01-08")
     assert closed.levels.rows[0][1] == 5 * 106 + 10 * 52
     assert [(note.type, note.subject) for note in closed.notes] == [("fallback", "BBB")]
+
+
+def test_a_close_that_waits_for_one_member_waits_again_when_it_is_repeated(ledger):
+    index = two_shares(ledger, close=False)
+    days = pd.bdate_range("2024-01-08", periods=70)
+    index.record("prices", pd.DataFrame({"AAA": 104}, days.rename("date")))
+    assert len(index.close().levels.rows) == 4
+    assert (index.close().levels.rows, index.status().missing[0][:10]) == ([], "2024-01-08")
+
+
+def test_the_indices_of_a_close_go_by_either_name(ledger):
+    for id in ("ONE", "TWO", "THREE"):
+        two_shares(ledger, id, close=False)
+    closed = [*ledger.close_all(indices="ONE").closed, *ledger.close_all(only="TWO").closed]
+    assert [one.index for one in closed] == ["ONE", "TWO"]
+    with pytest.raises(InvalidInputError, match="Name the indices once"):
+        ledger.close_all(indices="ONE", only="TWO")
 
 
 def test_a_future_day_is_never_published(ledger, clock):
