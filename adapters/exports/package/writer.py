@@ -1,5 +1,6 @@
 """Writing a package, one index at a time. Nothing in it depends on when or where it is written."""
 
+import gc
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
@@ -54,7 +55,10 @@ class PackageWriter:
         page, summary = report.of_index(manifest, _reported(made.dossier, events), tables, signed=self._signed)
         self.summaries.append(summary)
         self.zipped.add(manifest.page(id, names.REPORT), page)
+        # A page and a workbook each leave every level behind in cycles, which would otherwise add up.
+        gc.collect(1)
         self.zipped.add(manifest.page(id, names.WORKBOOK), workbook(id, manifest.recorded_at, tables))
+        gc.collect(1)
 
     def add_overview(self) -> None:
         page = report.overview(self._manifest, self.summaries, self._server, signed=self._signed)
