@@ -12,7 +12,7 @@ from scripts.benchmarks.daily_work import deliver_and_close
 from scripts.benchmarks.measuring import Work, best_of, peak_mb, report
 
 # By the smaller number, the workbook has left out the tables that it shows only while they are short.
-_FEW, _MANY = 1_000, 2_000
+_FEW, _MANY = 1_000, 4_000
 _numbers = count()
 
 
@@ -58,7 +58,7 @@ def _after_daily_closes(folder: Path) -> None:
 
 
 def _allocated_kb(work: Work) -> float:
-    """Unlike a process's resident memory, this is exact enough to show a slope."""
+    """The blocks that wait to be packed vary by some megabytes, so a slope needs sizes that are far apart."""
     tracemalloc.start()
     try:
         work()
