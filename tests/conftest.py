@@ -20,22 +20,22 @@ def _no_settings_from_outside(monkeypatch):
         monkeypatch.delenv(name, raising=False)
 
 
-def started_postgres():
+def started_postgres(**options):
     if (folder := postgres.binaries()) is None:
         unavailable("PostgreSQL")
-    server = postgres.Server(folder)
+    server = postgres.Server(folder, **options)
     yield server
     server.remove()
 
 
 @pytest.fixture(scope="session")
 def postgres_server():
-    yield from started_postgres()
+    yield from started_postgres(fsync=False)
 
 
 @pytest.fixture
 def own_postgres_server():
-    """For a test that crashes it. The shared one would take minutes to recover its hundreds of databases."""
+    """For a test that crashes it. Unlike the shared one, it writes through to the disk."""
     yield from started_postgres()
 
 
@@ -44,7 +44,7 @@ def location(request, tmp_path):
     """Where a new ledger can be made."""
     if request.param == "sqlite":
         return str(tmp_path / "ledger.db")
-    return request.getfixturevalue("postgres_server").new_database()
+    return request.getfixturevalue("postgres_server").emptied_database()
 
 
 @pytest.fixture

@@ -45,8 +45,8 @@ def _free_port():
 
 
 class Server:
-    def __init__(self, folder_of_binaries):
-        self._numbers = itertools.count()
+    def __init__(self, folder_of_binaries, *, fsync=True):
+        self._numbers, self._fsync, self._reused = itertools.count(), fsync, None
         self.folder = Path(tempfile.mkdtemp(prefix="indexledger-postgres-"))
         if os.geteuid() == 0:
             shutil.chown(self.folder, "nobody")
@@ -57,7 +57,7 @@ class Server:
         self.start()
 
     def start(self):
-        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder}"
+        options = f"-p {self.port} -h 127.0.0.1 -k {self.folder} -c fsync={self._fsync}"
         self._control("start", "-o", options, "-l", self.folder / "log")
 
     def stop(self, mode="immediate"):
@@ -77,6 +77,19 @@ class Server:
         with psycopg.connect(self.url("postgres"), autocommit=True) as connection:
             connection.execute(f"CREATE DATABASE {name} {options}")
         return self.url(name)
+
+    def emptied_database(self):
+        """The same one each time, since making a database costs more than most tests do."""
+        import psycopg
+
+        self._reused = self._reused or self.new_database()
+        with psycopg.connect(self._reused, autocommit=True) as connection:
+            others = "FROM pg_stat_activity WHERE datname = current_database() AND pid <> pg_backend_pid()"
+            connection.execute(f"SELECT pg_terminate_backend(pid) {others}")
+            connection.execute(
+                "DROP SCHEMA public CASCADE; CREATE SCHEMA public; GRANT USAGE ON SCHEMA public TO public"
+            )
+        return self._reused
 
     @contextmanager
     def pooler(self):

@@ -95,10 +95,13 @@ def test_a_reader_waits_for_a_writer_that_has_its_time_but_has_not_committed(loc
 def test_a_backup_is_whole_while_others_write(location, tmp_path):
     with Ledger.open(location, create=True) as ledger:
         index = two_shares(ledger)
-        writer = threading.Thread(target=lambda: [index.close(day) for day in weekdays("2024-01-08", "2024-03-08")])
+        days = weekdays("2024-01-08", "2024-02-09")
+        index.record("prices", upload("date,AAA,BBB" + "".join(f"\n{day},104,52" for day in days)))
+        writer = threading.Thread(target=lambda: [index.close(day) for day in days])
         writer.start()
         backups = [ledger.backup(tmp_path / f"{number}.db") for number in range(4)]
         writer.join()
+        assert len(levels_of(index)) == 4 + len(days)
         for backup in backups:
             with Ledger.open(backup.ledger) as copy:
                 assert copy.verify().position == backup.position
