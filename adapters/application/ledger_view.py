@@ -197,13 +197,11 @@ class Snapshot:
         withdrawals = (x for x in self.events_of(stream, [FactsWithdrawn.TOPIC]) if getattr(x.data, "kind", "") == kind)
         return sorted([*_decoded(stream, links), *withdrawals], key=lambda event: event.version)
 
-    def links_in_pieces(self, stream: str) -> Iterator[Link]:
+    def events_in_pieces(self, stream: str, topics: Collection[str]) -> Iterator[Event[Body]]:
         """For a stream that may not fit in memory."""
         for after in range(0, head := self.version(stream), _EVENTS_AT_ONCE):
-            yield from self._links(stream, after, min(after + _EVENTS_AT_ONCE, head))
-
-    def events_in_pieces(self, stream: str, topics: Collection[str]) -> Iterator[Event[Body]]:
-        return (hash_chain.decode(stream, link) for link in self.links_in_pieces(stream) if link.topic in topics)
+            links = self._links(stream, after, min(after + _EVENTS_AT_ONCE, head))
+            yield from _decoded(stream, (link for link in links if link.topic in topics))
 
     def _links(self, stream: str, after: int, last: int) -> list[Link]:
         links = self.recorder.links(stream, after=after, last=last)

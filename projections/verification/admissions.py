@@ -9,6 +9,7 @@ from indexledger.domain.facts.kinds import Action, Instrument, Members, Price, S
 from indexledger.domain.index import events as e
 from indexledger.domain.index.events import NEVER, Body, Event
 from indexledger.domain.market.price_day import decode_names
+from indexledger.projections.history.on_demand import mapped
 
 _ABOUT_ONE_INSTRUMENT = (Action.kind, Instrument.kind, Shares.kind)
 
@@ -20,7 +21,7 @@ class Admissions:
     """
 
     def __init__(self, events: Sequence[Event[Body]]) -> None:
-        self._bodies = [event.data for event in events]
+        self._bodies = mapped(lambda event: event.data, events)
 
     def first_level_affected(self, body: Body) -> dt.date:
         """`date.min` where this can tell nothing."""

@@ -13,7 +13,7 @@ from indexledger.domain.moments import timestamp
 
 
 def check_chain(
-    stream: str, links: Iterable[Link], on_event: Callable[[Event[Body]], None] = lambda _: None
+    stream: str, links: Iterable[Link], on_event: Callable[[Event[Body]], None] = lambda _: None, *, keep: bool = True
 ) -> tuple[list[Event[Body]], list[str]]:
     """The events that could be read, and what is wrong. An unknown topic or field raises UnsupportedError."""
     events: list[Event[Body]] = []
@@ -30,8 +30,9 @@ def check_chain(
         else:
             require_understood(event, keeping_facts=True)
             fault = _fault(stream, link, event, expected, previous, before)
-            events.append(event)
-            on_event(event)
+            if keep:
+                events.append(event)
+                on_event(event)
             previous, before = link.hash, event
         if fault:
             problems.append(f"{name_of(stream, link.version, link.topic)} {fault}.")

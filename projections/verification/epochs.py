@@ -21,17 +21,24 @@ class Epoch:
     So the facts at its end give each of its levels exactly as the facts at that level's publication did.
     """
 
+    events: Sequence[Event[Body]]
+    """The whole stream."""
     closed_before: dt.date
     """The last day that was published before it."""
     version: int = 0
     """Its last event."""
-    publications: list[Publication] = field(default_factory=list)
+    published_at: list[int] = field(default_factory=list)
+    """The places of its publications among `events`."""
     reaches: dt.date = NEVER
     """The first published day that its events can affect."""
     late: Event[Body] | None = None
     """The first of those events, if they came with no approval and so may change no level."""
     passed_over: list[tuple[int, dt.date]] = field(default_factory=list)
     """The version and first day of late facts about instruments that could bear on no published level."""
+
+    @property
+    def publications(self) -> Iterator[Publication]:
+        return cast(Iterator[Publication], map(self.events.__getitem__, self.published_at))
 
     def outdates(self, place: Place) -> bool:
         """Whether a checkpoint that was saved in it no longer holds at its end."""
@@ -47,11 +54,11 @@ def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> It
     """An event whose version is `marked` counts as a publication of nothing: its epoch ends where its facts do."""
     approvals = {event.position for event in events if type(event.data) is e.ChangeApproved}
     closed, admissions = dt.date.min, Admissions(events)
-    epoch, is_due = Epoch(closed), False
+    epoch, is_due = Epoch(events, closed), False
     for event in events:
         body = event.data
         if type(body) is e.LevelsPublished or type(body) is e.LevelsRestated:
-            epoch.publications.append(cast(Publication, event))
+            epoch.published_at.append(event.version - 1)
             closed, is_due = body.dates[-1] if type(body) is e.LevelsPublished else closed, True
         elif event.version in marked:
             is_due = True
@@ -64,7 +71,7 @@ def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> It
                 if is_due or epoch.reaches != NEVER:
                     epoch.version = event.version - 1
                     yield epoch
-                epoch, is_due = Epoch(closed, late=event if is_late else None), False
+                epoch, is_due = Epoch(events, closed, late=event if is_late else None), False
             epoch.reaches = min(epoch.reaches, day)
     if is_due or epoch.late is not None:
         epoch.version = len(events)

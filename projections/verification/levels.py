@@ -12,7 +12,9 @@ from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import NEVER, Body, Event
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.market.price_day import ReadAhead
+from indexledger.projections.history.on_demand import OnDemand
 from indexledger.projections.history.replay import Replay
+from indexledger.projections.history.windowed_replay import WindowedReplay
 from indexledger.projections.verification.chain import event_name
 from indexledger.projections.verification.copies import source_problems
 from indexledger.projections.verification.epochs import Epoch, epochs_of
@@ -49,13 +51,15 @@ def verify_index(
         problems = list(procedure_problems(events))
         rungs, edited = vouched_rungs(events, saved)
         epochs = list(epochs_of(events, {place.version for place in rungs}))
-        replay = Replay(events, {*(place.day for place in rungs), *(epoch.keeps for epoch in epochs)}, read_ahead)
+        stops = {*(place.day for place in rungs), *(epoch.keeps for epoch in epochs)}
+        replay = WindowedReplay(events) if isinstance(events, OnDemand) else Replay(events, stops, read_ahead)
         levels: dict[dt.date, float] = {}
         for epoch in epochs:
             problems += _recalculated(replay.at(epoch.version), epoch, levels)
             for place in [place for place in rungs if place.version <= epoch.version]:
                 rung = rungs.pop(place)
-                edited += () if epoch.outdates(place) else rung_problems(replay, events, place, rung)
+                if isinstance(replay, Replay) and not epoch.outdates(place):
+                    edited += rung_problems(replay, events, place, rung)
         problems += source_problems(events, replay.at(len(events)).index, streams)
     except UnsupportedError:
         raise
@@ -64,7 +68,7 @@ def verify_index(
     return sum(len(one.data.dates) for epoch in epochs for one in epoch.publications), problems + edited
 
 
-def _recalculated(replay: Replay, epoch: Epoch, levels: dict[dt.date, float]) -> Iterator[str]:
+def _recalculated(replay: Replay | WindowedReplay, epoch: Epoch, levels: dict[dt.date, float]) -> Iterator[str]:
     """`levels` are those of the facts before the epoch. Only the days that can differ are calculated again."""
     last = replay.index.last_published or max(one.data.dates[-1] for one in epoch.publications)
     resume = replay.nearest(last)

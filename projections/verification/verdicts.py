@@ -13,7 +13,7 @@ from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.index.intraday_session import is_side_stream
 from indexledger.domain.results import Result
 from indexledger.projections.history.intraday import verify_intraday
-from indexledger.projections.verification.chain import check_chain, check_commits, name_of
+from indexledger.projections.verification.chain import check_chain, check_commits, event_name
 from indexledger.projections.verification.feed import feed_problems
 from indexledger.projections.verification.levels import Streams, verify_index
 from indexledger.projections.verification.reading_ahead import ReadingAhead, Start
@@ -72,8 +72,12 @@ def verdict_on(
     intact: IntactDocuments,
     saved: SavedRungs = NO_RUNGS,
     start: Start = cache,
+    on_demand: Sequence[Event[Body]] | None = None,
 ) -> Verdict:
-    """A package has no commit log, and passes None. `start` may run the decoding of prices on another thread."""
+    """A package has no commit log, and passes None. `start` may run the decoding of prices on another thread.
+
+    Given the same events `on_demand`, it does not hold them, and checks rungs against their hashes alone.
+    """
     hashes: list[str] = []
 
     def counted() -> Iterator[Link]:
@@ -83,7 +87,10 @@ def verdict_on(
 
     unread, ahead, levels = counted(), ReadingAhead(start), 0
     try:
-        events, problems = check_chain(stream, unread) if stream == FEED else check_chain(stream, unread, ahead.add)
+        held, problems = check_chain(
+            stream, unread, ahead.add if stream != FEED else lambda _: None, keep=not on_demand
+        )
+        events = on_demand or held
         if not problems:
             problems = [] if commits is None else check_commits(stream, events, commits)
             kept = kept_documents(events)
@@ -97,7 +104,7 @@ def verdict_on(
                     else verify_index(events, streams, saved, ahead.floats)
                 )
                 problems += faults
-            problems += _lost(stream, kept, found())
+            problems += _lost(kept, found())
     except UnsupportedError as error:
         deque(unread, maxlen=0)
         return Verdict(stream, "cannot verify", len(hashes), 0, [error.message], hashes[-1] if hashes else "")
@@ -106,22 +113,21 @@ def verdict_on(
     return Verdict(stream, "failed" if problems else "ok", len(hashes), levels, problems, hashes[-1] if hashes else "")
 
 
-def kept_documents(events: Sequence[Event[Body]]) -> dict[str, tuple[Document, Event[Body]]]:
-    """By hash, each document that the events name and have not erased, with the last event that names it."""
+def kept_documents(events: Iterable[Event[Body]]) -> dict[str, tuple[Document, str]]:
+    """By hash, each document that the events name and have not erased, with the last event that names it, in words."""
     kept = {}
     for event in events:
         # The file behind a copy from the feed is the vendor's whole file, which the feed keeps.
         if type(event.data) is DeliveryReceived and event.data.feed is not None:
             continue
         for document in documents_of(event.data):
-            kept[document.sha256] = (document, event)
+            kept[document.sha256] = (document, event_name(event))
         if type(event.data) is DocumentErased:
             kept.pop(event.data.sha256, None)
     return kept
 
 
-def _lost(stream: str, kept: dict[str, tuple[Document, Event[Body]]], intact: Collection[str]) -> Iterator[str]:
-    for digest, (document, event) in kept.items():
+def _lost(kept: dict[str, tuple[Document, str]], intact: Collection[str]) -> Iterator[str]:
+    for digest, (document, place) in kept.items():
         if digest not in intact:
-            place = name_of(stream, event.version, event.data.topic)
             yield f"{place} names {document.name}, which is missing or altered."

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from itertools import accumulate, groupby
 
 from indexledger.adapters.application.all_indices import Progress
@@ -32,6 +33,7 @@ from indexledger.domain.tables import Table
 from indexledger.projections.article8 import extract
 from indexledger.projections.article8.csv_bytes import pieces
 from indexledger.projections.article8.scope import WHOLE, Scope
+from indexledger.projections.history.on_demand import mapped
 from indexledger.projections.verification.verdicts import Verification, kept_documents
 
 Ids = str | Sequence[str] | None
@@ -139,8 +141,11 @@ def _add_streams(
         if stream not in manifest.streams:
             yield []
             return
-        Verification.of([verify_stream(snapshot, stream, checked)], snapshot.position).checked()
-        with spooled(snapshot.links_in_pieces(stream), package.zipped.folder) as links:
+        with spooled(
+            snapshot.recorder.each_link(stream, last=snapshot.version(stream)), package.zipped.folder
+        ) as links:
+            events = mapped(partial(hash_chain.decode, stream), links)
+            Verification.of([verify_stream(snapshot, stream, checked, on_demand=events)], snapshot.position).checked()
             package.add_events(stream, links)
             if manifest.scope.documents:
                 named.update(_documents(snapshot, stream, links))
@@ -159,7 +164,7 @@ def _add_streams(
 
 
 def _documents(snapshot: Snapshot, stream: str, links: Sequence[Link]) -> dict[str, Document]:
-    kept = kept_documents([hash_chain.decode(stream, link) for link in links if link.topic not in _WITHOUT_DOCUMENTS])
+    kept = kept_documents(hash_chain.decode(stream, link) for link in links if link.topic not in _WITHOUT_DOCUMENTS)
     return _available(snapshot, stream, {digest: document for digest, (document, _) in kept.items()})
 
 

@@ -12,7 +12,7 @@ from indexledger.adapters.application.ledger_view import Snapshot
 from indexledger.adapters.store import checkpoints, commit_log, documents
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.index import hash_chain
-from indexledger.domain.index.events import DocumentErased
+from indexledger.domain.index.events import Body, DocumentErased, Event
 from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.index.hash_chain import Link
 from indexledger.domain.index.intraday_session import index_of
@@ -64,7 +64,11 @@ def _collector_paused() -> Iterator[None]:
 
 @_collector_paused()
 def verify_stream(
-    snapshot: Snapshot, stream: str, checked: set[str] | None = None, streams: Streams | None = None
+    snapshot: Snapshot,
+    stream: str,
+    checked: set[str] | None = None,
+    streams: Streams | None = None,
+    on_demand: Sequence[Event[Body]] | None = None,
 ) -> Verdict:
     """`checked` gathers the documents found intact, so that one run unpacks a file once however many indices it fed."""
     found = set() if checked is None else checked
@@ -94,6 +98,7 @@ def verify_stream(
             lambda hashes: pool.submit(intact, hashes).result,
             SavedRungs(SOFTWARE, rungs),
             lambda work: pool.submit(work).result,
+            on_demand,
         )
     if verdict.status == "ok" and not snapshot.recorder.lookups_find(stream, lookup_keys):
         problem = f"The events of {stream} are intact, but a database index has lost some. Copy the ledger to mend it."
