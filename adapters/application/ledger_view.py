@@ -1,6 +1,7 @@
 """The ledger at one position. Nothing that is read through it can change."""
 
 import datetime as dt
+import re
 from calendar import monthrange
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import cached_property
@@ -32,6 +33,7 @@ from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.suggestions import suggestion
 from indexledger.projections.history.publications import PUBLICATION_TOPICS, Publications
 
+_SHORT_HASH = re.compile("[0-9a-f]{12,63}")
 _EVENTS_AT_ONCE = 100
 
 
@@ -221,7 +223,10 @@ class Snapshot:
                 raise damaged(stream)
 
     def document(self, sha256: str) -> bytes:
+        """The start of the hash will do, as the log prints it."""
         with self.database.reading() as connection:
+            if _SHORT_HASH.fullmatch(sha256) and len(whole := documents.starting_with(connection, sha256)) == 1:
+                sha256 = whole[0]
             found = dict(documents.fetch(connection, [sha256])) if sha256.isalnum() else {}
         if not found:
             raise NotFoundError(f"The ledger holds no intact document with the hash {sha256}. It may have been erased.")

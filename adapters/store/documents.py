@@ -43,6 +43,11 @@ def fetch(connection: Connection, hashes: Collection[str]) -> Iterator[tuple[str
                 yield digest, content
 
 
+def starting_with(connection: Connection, start: str) -> list[str]:
+    """The hashes that begin so."""
+    return list(connection.scalars(select(documents.c.sha256).where(documents.c.sha256.startswith(start))))
+
+
 def withheld(connection: Connection, among: Collection[str] | None = None) -> set[str]:
     if among is not None and not among:
         return set()

@@ -65,8 +65,13 @@ def is_outsider(name: str, committee: Sequence[str]) -> bool:
 def lead_of(proposal: str) -> str:
     """A proposal is numbered on the first of its indices."""
     if not (found := re.fullmatch(r"(.+)-C\d+", proposal)):
-        raise NotFoundError(f"There is no proposal '{proposal}'. `indexledger correction list` shows them.")
+        raise unknown_proposal(proposal)
     return found[1]
+
+
+def unknown_proposal(id: str) -> NotFoundError:
+    case = " Capital letters count." if re.search(r"-c\d+$", id) else ""
+    return NotFoundError(f"There is no proposal '{id}'.{case} `indexledger correction list` shows them.")
 
 
 def stale(proposal: str, problems: list[str]) -> RefusedError:

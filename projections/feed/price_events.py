@@ -56,7 +56,7 @@ class Cells:
             self._columns[version] = tuple(
                 bytes(x)[1:-1].split(b",") for x in (whole.prices, whole.asks) if x != NO_FACTS
             )
-        picked = [b"[%b]" % b",".join([cells[row] for row in rows]) for cells in self._columns[version]]
+        picked = [b"[%b]" % b",".join(map(cells.__getitem__, rows)) for cells in self._columns[version]]
         return picked == [bytes(column) for column in (copy.prices, copy.asks) if column != NO_FACTS]
 
 

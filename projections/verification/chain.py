@@ -1,6 +1,6 @@
 """Checking a stream's stored links: each event's hash, the chain, and the commit log."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import msgspec
 
@@ -12,32 +12,23 @@ from indexledger.domain.index.hash_chain import Commit, Link
 from indexledger.domain.moments import timestamp
 
 
-def check_chain(
-    stream: str, links: Iterable[Link], on_event: Callable[[Event[Body]], None] = lambda _: None, *, keep: bool = True
-) -> tuple[list[Event[Body]], list[str]]:
-    """The events that could be read, and what is wrong. An unknown topic or field raises UnsupportedError."""
-    events: list[Event[Body]] = []
-    problems: list[str] = []
-    expected, previous = 1, hash_chain.GENESIS
+def check_chain(stream: str, links: Iterable[Link], problems: list[str]) -> Iterator[Event[Body]]:
+    """The events that can be read. What is wrong joins `problems`, and what is unknown raises UnsupportedError."""
+    expected = 1
     before: Event[Body] | None = None
     for link in links:
-        fault = None
         try:
             event = hash_chain.decode(stream, link)
         except StorageError as error:
             problems.append(error.message + _displaced(stream, link))
-            previous, before = "", None
+            before = None
         else:
             require_understood(event, keeping_facts=True)
-            fault = _fault(stream, link, event, expected, previous, before)
-            if keep:
-                events.append(event)
-                on_event(event)
-            previous, before = link.hash, event
-        if fault:
-            problems.append(f"{name_of(stream, link.version, link.topic)} {fault}.")
+            previous = before.hash if before else hash_chain.GENESIS if expected == 1 else ""
+            if fault := _fault(stream, link, event, expected, previous, before):
+                problems.append(f"{name_of(stream, link.version, link.topic)} {fault}.")
+            yield (before := event)
         expected = link.version + 1 if isinstance(link.version, int) else expected + 1
-    return events, problems
 
 
 def check_commits(stream: str, events: Sequence[Event[Body]], commits: Sequence[Commit]) -> list[str]:

@@ -10,7 +10,6 @@ from indexledger.domain.errors import LedgerError, UnsupportedError
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index
 from indexledger.domain.index.events import NEVER, Body, Event
-from indexledger.domain.index.events.inputs import FEED
 from indexledger.domain.market.price_day import ReadAhead
 from indexledger.projections.history.on_demand import OnDemand
 from indexledger.projections.history.replay import Replay
@@ -18,7 +17,6 @@ from indexledger.projections.history.windowed_replay import WindowedReplay
 from indexledger.projections.verification.chain import event_name
 from indexledger.projections.verification.copies import source_problems
 from indexledger.projections.verification.epochs import Epoch, epochs_of
-from indexledger.projections.verification.feed import feed_problems
 from indexledger.projections.verification.procedure import procedure_problems
 from indexledger.projections.verification.saved_rungs import NO_RUNGS, SavedRungs, rung_problems, vouched_rungs
 
@@ -43,11 +41,9 @@ def verify_index(
     events: Sequence[Event[Body]], streams: Streams, saved: SavedRungs = NO_RUNGS, read_ahead: ReadAhead | None = None
 ) -> tuple[int, list[str]]:
     """The number of levels that were recalculated, and what is wrong. An unknown method raises UnsupportedError."""
-    if events[0].stream != FEED and not isinstance(events[0].data, e.IndexCreated):
+    if not isinstance(events[0].data, e.IndexCreated):
         return 0, [f"{event_name(events[0])} should have created the index."]
     try:
-        if events[0].stream == FEED:
-            return 0, list(feed_problems(events, streams))
         problems = list(procedure_problems(events))
         rungs, edited = vouched_rungs(events, saved)
         epochs = list(epochs_of(events, {place.version for place in rungs}))

@@ -26,7 +26,8 @@ class ReadingAhead:
         self._size = 0
         self._started: dict[int, tuple[_Work, int]] = {}
 
-    def add(self, event: Event[Body]) -> None:
+    def add(self, event: Event[Body]) -> Event[Body]:
+        """Passes the event on."""
         if type(body := event.data) is PricesRecorded and len(body.prices) >= _SHORTEST_BYTES:
             self._waiting[event.version] = memoryview(body.prices)
             self._size += len(body.prices)
@@ -34,6 +35,7 @@ class ReadingAhead:
                 batch = self._start(partial(floats_in, list(self._waiting.values())))
                 self._started |= {version: (batch, place) for place, version in enumerate(self._waiting)}
                 self._waiting, self._size = {}, 0
+        return event
 
     def floats(self, version: int) -> NDArray[np.float64] | None:
         """The prices of that event. None if they have to be decoded the usual way."""

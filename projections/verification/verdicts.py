@@ -85,32 +85,40 @@ def verdict_on(
             hashes.append(link.hash)
             yield link
 
-    unread, ahead, levels = counted(), ReadingAhead(start), 0
+    def verdict(status: str, levels: int, problems: list[str]) -> Verdict:
+        if len(problems) > _MOST_PROBLEMS:
+            problems[_MOST_PROBLEMS:] = [f"There are {len(problems) - _MOST_PROBLEMS:,} more findings."]
+        return Verdict(stream, status, len(hashes), levels, problems, hashes[-1] if hashes else "")
+
+    unread, ahead, problems = counted(), ReadingAhead(start), list[str]()
     try:
-        held, problems = check_chain(
-            stream, unread, ahead.add if stream != FEED else lambda _: None, keep=not on_demand
-        )
-        events = on_demand or held
-        if not problems:
-            problems = [] if commits is None else check_commits(stream, events, commits)
-            kept = kept_documents(events)
-            found = intact(kept)
-            if stream == FEED:
-                problems += feed_problems(events, streams)
-            elif events and stream != ACCESS_STREAM:
-                levels, faults = (
-                    verify_intraday(events, streams)
-                    if is_side_stream(stream)
-                    else verify_index(events, streams, saved, ahead.floats)
-                )
-                problems += faults
-            problems += _lost(kept, found())
+        checked = check_chain(stream, unread, problems)
+        if on_demand:
+            deque(checked, maxlen=0)
+        events = on_demand or list(checked if stream == FEED else map(ahead.add, checked))
+        if problems:
+            return verdict("failed", 0, problems)
+        problems += [] if commits is None else check_commits(stream, events, commits)
+        found = intact(kept := kept_documents(events))
+        levels, faults = _verify_contents(stream, events, streams, saved, ahead)
+        problems += [*faults, *_lost(kept, found())]
     except UnsupportedError as error:
         deque(unread, maxlen=0)
-        return Verdict(stream, "cannot verify", len(hashes), 0, [error.message], hashes[-1] if hashes else "")
-    if len(problems) > _MOST_PROBLEMS:
-        problems[_MOST_PROBLEMS:] = [f"There are {len(problems) - _MOST_PROBLEMS:,} more findings."]
-    return Verdict(stream, "failed" if problems else "ok", len(hashes), levels, problems, hashes[-1] if hashes else "")
+        return verdict("cannot verify", 0, [error.message])
+    return verdict("failed" if problems else "ok", levels, problems)
+
+
+def _verify_contents(
+    stream: str, events: Sequence[Event[Body]], streams: Streams, saved: SavedRungs, ahead: ReadingAhead
+) -> tuple[int, list[str]]:
+    """The number of levels that were recalculated, and what is wrong."""
+    if stream == FEED:
+        return 0, list(feed_problems(events, streams))
+    if not events or stream == ACCESS_STREAM:
+        return 0, []
+    if is_side_stream(stream):
+        return verify_intraday(events, streams)
+    return verify_index(events, streams, saved, ahead.floats)
 
 
 def kept_documents(events: Iterable[Event[Body]]) -> dict[str, tuple[Document, str]]:

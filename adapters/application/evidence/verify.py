@@ -1,14 +1,13 @@
 """Verifying a ledger's streams. Nothing here trusts saved state."""
 
-import gc
 from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from functools import cache, partial
 
 from msgspec.structs import replace
 
 from indexledger.adapters.application.ledger_view import Snapshot
+from indexledger.adapters.collector import seldom_collected
 from indexledger.adapters.store import checkpoints, commit_log, documents
 from indexledger.adapters.version import SOFTWARE
 from indexledger.domain.index import hash_chain
@@ -50,19 +49,7 @@ def streams_to_verify(snapshot: Snapshot, ids: Collection[str] | None) -> list[s
     return [stream for stream in streams if ids is None or index_of(stream) in ids]
 
 
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """A stream is many objects with no cycles, which the collector would scan again and again as they are made."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_collector_paused()
+@seldom_collected()
 def verify_stream(
     snapshot: Snapshot,
     stream: str,

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache
 from hashlib import sha256
 
-from indexledger.adapters.exports.collector import seldom_collected
+from indexledger.adapters.collector import seldom_collected
 from indexledger.adapters.exports.package import manifest as names
 from indexledger.adapters.exports.package.manifest import Head
 from indexledger.adapters.exports.package.reader import Package

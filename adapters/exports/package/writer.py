@@ -10,9 +10,9 @@ from pathlib import Path
 import msgspec
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 
+from indexledger.adapters.collector import seldom_collected
 from indexledger.adapters.exports import report
 from indexledger.adapters.exports.checker import checker_page
-from indexledger.adapters.exports.collector import seldom_collected
 from indexledger.adapters.exports.package import manifest as names
 from indexledger.adapters.exports.package.excerpts import Excerpt
 from indexledger.adapters.exports.package.manifest import Line, Manifest

@@ -1,11 +1,12 @@
 """The library's repository and notification log, and following the log through the public name."""
 
 import datetime as dt
+import re
 from decimal import Decimal
 
 import pytest
 
-from indexledger import InvalidInputError, RefusedError
+from indexledger import InvalidInputError, NotFoundError, RefusedError
 from indexledger.domain.people import Actor
 from tests.support.ledgers import price, two_shares
 
@@ -50,3 +51,10 @@ def test_the_aggregate_itself_refuses_to_publish_a_day_twice_or_to_restate_an_op
     with pytest.raises(RefusedError, match="has not published 2024-01-08"):
         index.restate(by, "TWO-C1", {dt.date(2024, 1, 8): 1.0}, [], [], "a test")
     assert index.pending == []
+
+
+def test_a_document_is_found_by_the_hash_that_the_log_prints(ledger):
+    printed = re.search(r"prices.csv, SHA-256 (\w+)", two_shares(ledger).log().to_csv())[1]
+    assert ledger.document(printed).startswith(b"date,AAA,BBB")
+    with pytest.raises(NotFoundError, match="no intact document"):
+        ledger.document(printed[:4])

@@ -15,14 +15,14 @@ from indexledger.adapters.application.commands.feed.corrections import correct_f
 from indexledger.adapters.application.commands.footing import require_sound_footing
 from indexledger.adapters.application.unit_of_work import Command
 from indexledger.adapters.version import SOFTWARE
-from indexledger.domain.errors import NotFoundError, StoppedError
+from indexledger.domain.errors import StoppedError
 from indexledger.domain.facts.encoding import decode_facts
 from indexledger.domain.facts.kinds import day_of
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index, Proposal
 from indexledger.domain.index.aggregate.state import rounded
 from indexledger.domain.index.correction_policy import recommend
-from indexledger.domain.index.proposal_rules import lead_of
+from indexledger.domain.index.proposal_rules import lead_of, unknown_proposal
 from indexledger.domain.market.calendar_coverage import require_open_start
 from indexledger.projections.changes.impact import Impact, absorbed, day_impacts, same_level
 from indexledger.projections.changes.staleness import require_unchanged
@@ -45,7 +45,7 @@ def holders_of(command: Command, id: str) -> list[str]:
 
 def find_proposal(command: Command, id: str) -> Proposal:
     if not (holders := holders_of(command, id)):
-        raise NotFoundError(f"There is no proposal '{id}'. `indexledger correction list` shows them.")
+        raise unknown_proposal(id)
     return command.index(holders[0]).proposals[id]
 
 

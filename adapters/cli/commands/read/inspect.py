@@ -145,7 +145,7 @@ def document(sha256: str, /, *, out: str, common: Common = COMMON) -> None:
     """Save an original input file, or another stored document.
 
     Args:
-        sha256: The document's hash, as explain, event and records show it.
+        sha256: The document's hash, as explain, event and records show it, or its first twelve digits.
         out: Where to save it.
     """
     with common.open() as app, new_file(out) as draft:
