@@ -33,6 +33,8 @@ class Epoch:
     """The first published day that its events can affect."""
     late: Event[Body] | None = None
     """The first of those events, if they came with no approval and so may change no level."""
+    restates: Event[Body] | None = None
+    """The approval of those events, if it chose to publish again every level that they change."""
     passed_over: list[tuple[int, dt.date]] = field(default_factory=list)
     """The version and first day of late facts about instruments that could bear on no published level."""
 
@@ -51,7 +53,7 @@ class Epoch:
 
 
 def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> Iterator[Epoch]:
-    """An event whose version is `marked` counts as a publication of nothing: its epoch ends where its facts do."""
+    """An approval, or an event whose version is `marked`, publishes nothing but ends its epoch as a close does."""
     approvals = {event.position for event in events if type(event.data) is e.ChangeApproved}
     closed, admissions = dt.date.min, Admissions(events)
     epoch, is_due = Epoch(events, closed), False
@@ -60,6 +62,8 @@ def epochs_of(events: Sequence[Event[Body]], marked: Collection[int] = ()) -> It
         if type(body) is e.LevelsPublished or type(body) is e.LevelsRestated:
             epoch.published_at.append(event.version - 1)
             closed, is_due = body.dates[-1] if type(body) is e.LevelsPublished else closed, True
+        elif type(body) is e.ChangeApproved and epoch.reaches != NEVER and not is_due:
+            epoch.restates, is_due = event if body.outcome == "restate" else None, True
         elif event.version in marked:
             is_due = True
         elif (day := first_day_affected(body)) <= closed and closed > dt.date.min:

@@ -9,7 +9,7 @@ import msgspec
 from indexledger.domain.errors import LedgerError, UnsupportedError
 from indexledger.domain.index import events as e
 from indexledger.domain.index.aggregate import Index
-from indexledger.domain.index.events import NEVER, Body, Event
+from indexledger.domain.index.events import Body, Event
 from indexledger.domain.market.price_day import ReadAhead
 from indexledger.projections.history.on_demand import OnDemand
 from indexledger.projections.history.replay import Replay
@@ -20,6 +20,8 @@ from indexledger.projections.verification.epochs import Epoch, epochs_of
 from indexledger.projections.verification.procedure import procedure_problems
 from indexledger.projections.verification.saved_rungs import NO_RUNGS, SavedRungs, rung_problems, vouched_rungs
 
+_Published = dict[dt.date, float | None]
+"""The latest revision of each day, unrounded."""
 Streams = Callable[[str], Sequence[Event[Body]]]
 """Another stream's events, up to the same position."""
 
@@ -50,8 +52,9 @@ def verify_index(
         stops = {*(place.day for place in rungs), *(epoch.keeps for epoch in epochs)}
         replay = WindowedReplay(events) if isinstance(events, OnDemand) else Replay(events, stops, read_ahead)
         levels: dict[dt.date, float] = {}
+        published: _Published = {}
         for epoch in epochs:
-            problems += _recalculated(replay.at(epoch.version), epoch, levels)
+            problems += _recalculated(replay.at(epoch.version), epoch, levels, published)
             for place in [place for place in rungs if place.version <= epoch.version]:
                 rung = rungs.pop(place)
                 if isinstance(replay, Replay) and not epoch.outdates(place):
@@ -64,8 +67,10 @@ def verify_index(
     return sum(len(one.data.dates) for epoch in epochs for one in epoch.publications), problems + edited
 
 
-def _recalculated(replay: Replay | WindowedReplay, epoch: Epoch, levels: dict[dt.date, float]) -> Iterator[str]:
-    """`levels` are those of the facts before the epoch. Only the days that can differ are calculated again."""
+def _recalculated(
+    replay: Replay | WindowedReplay, epoch: Epoch, levels: dict[dt.date, float], published: _Published
+) -> Iterator[str]:
+    """Brings `levels` and `published` to the epoch's end. Only the days that can differ are calculated again."""
     last = replay.index.last_published or max(one.data.dates[-1] for one in epoch.publications)
     resume = replay.nearest(last)
     old = {}
@@ -73,10 +78,14 @@ def _recalculated(replay: Replay | WindowedReplay, epoch: Epoch, levels: dict[dt
         day, old[day] = levels.popitem()
     new = replay.calculate(last, after=last).levels
     levels |= new
-    if epoch.late is not None:
-        days = (day for day in old.keys() | new.keys() if day <= epoch.closed_before and old.get(day) != new.get(day))
-        if (day := min(days, default=NEVER)) != NEVER:
-            yield f"{event_name(epoch.late)}, or a late fact after it, changes the level of {day} with no approval."
+    for one in epoch.publications:
+        published.update(zip(one.data.dates, one.data.unrounded, strict=True))
+    changed = [day for day in old.keys() | new.keys() if day <= epoch.closed_before and old.get(day) != new.get(day)]
+    if epoch.late and changed:
+        day = min(changed)
+        yield f"{event_name(epoch.late)}, or a late fact after it, changes the level of {day} with no approval."
+    if epoch.restates and (left := [day for day in changed if published.get(day) != new.get(day)]):
+        yield f"{event_name(epoch.restates)} approves a restatement, but the level of {min(left)} was left as it was."
     yield from _as_published(replay.index, epoch, levels, iter([day for day in new if day > epoch.closed_before]))
 
 

@@ -178,3 +178,25 @@ def test_prices_that_verify_reads_ahead_give_the_levels_of_the_close(tmp_path, m
         assert spy.call_count == 3
         rewrite(location, "WIDE", b"[104.125,", b"[104.126,")
         assert "for 2024-01-08, but its facts give" in findings(ledger)
+
+
+def test_a_restatement_that_was_approved_and_never_published_is_named(ledger, location):
+    index = two_shares(ledger)
+    for day, value in (("2024-01-03", 104), ("2024-01-04", 106)):
+        index.propose("prices", price(day, "AAA", value), reason="Wrong").approve(
+            by="approver", outcome="forward", reason=day
+        )
+    assert ledger.verify().ok
+    rewrite(location, "TWO", b'"outcome":"forward"', b'"outcome":"restate"')
+    assert [line[-43:] for line in findings(ledger).splitlines()] == [
+        "the level of 2024-01-03 was left as it was.",
+        "the level of 2024-01-04 was left as it was.",
+    ]
+
+
+def test_a_restatement_that_leaves_out_a_day_is_named(ledger, location):
+    wrong = upload("date,instrument,price\n2024-01-03,AAA,104\n2024-01-04,AAA,106")
+    two_shares(ledger).propose("prices", wrong, reason="Wrong").approve(by="approver")
+    both = b'["2024-01-03","2024-01-04"],"levels":[1020.00,1040.00],"unrounded":[1020.0,1040.0]'
+    rewrite(location, "TWO", both, b'["2024-01-04"],"levels":[1040.00],"unrounded":[1040.0]')
+    assert "approves a restatement, but the level of 2024-01-03 was left as it was" in findings(ledger)
