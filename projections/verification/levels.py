@@ -45,8 +45,9 @@ def verify_index(
     """The number of levels that were recalculated, and what is wrong. An unknown method raises UnsupportedError."""
     if not isinstance(events[0].data, e.IndexCreated):
         return 0, [f"{event_name(events[0])} should have created the index."]
+    problems: list[str] = []
     try:
-        problems = list(procedure_problems(events))
+        problems += procedure_problems(events)
         rungs, edited = vouched_rungs(events, saved)
         epochs = list(epochs_of(events, {place.version for place in rungs}))
         stops = {*(place.day for place in rungs), *(epoch.keeps for epoch in epochs)}
@@ -63,7 +64,7 @@ def verify_index(
     except UnsupportedError:
         raise
     except NONSENSE as error:
-        return 0, [f"{events[0].stream} cannot be replayed: {error}"]
+        return 0, [*problems, f"{events[0].stream} cannot be replayed: {error}"]
     return sum(len(one.data.dates) for epoch in epochs for one in epoch.publications), problems + edited
 
 
