@@ -7,7 +7,7 @@ from hashlib import sha256
 import pandas as pd
 import pytest
 
-from indexledger import CheckFailedError, Ledger, StorageError
+from indexledger import Ledger, StorageError
 from indexledger.projections.history.replay import Replay
 from indexledger.projections.history.rungs import rung_days
 from tests.support import forging
@@ -28,12 +28,6 @@ def index(ledger):
 
 def start_of(index, day, **options):
     return str(index.explain(day, **{"view": "recalculated", **options}).checkpoint)
-
-
-def problems_of(ledger):
-    with pytest.raises(CheckFailedError) as failure:
-        ledger.verify()
-    return " ".join(failure.value.problems)
 
 
 def test_the_ladder_has_the_last_day_thirteen_month_ends_and_earlier_year_ends():
@@ -102,22 +96,19 @@ def twice_the_shares(location):
 
 def test_an_edited_rung_with_a_new_checksum_is_found_and_never_published_from(index, ledger, location):
     twice_the_shares(location)
-    assert "checkpoint of TWO for 2024-05-10 was edited" in problems_of(ledger)
+    assert "checkpoint of TWO for 2024-05-10 was edited" in forging.findings(ledger)
     assert [row[1] for row in index.close().levels.rows] == [1000, 1000]
 
 
 def test_an_edited_rung_is_found_even_if_the_chain_was_rewritten_to_vouch_for_it(index, ledger, location):
     forging.rewrite(location, "TWO", *twice_the_shares(location))
-    assert "checkpoint of TWO for 2024-05-10 is not what the facts" in problems_of(ledger)
+    assert "checkpoint of TWO for 2024-05-10 is not what the facts" in forging.findings(ledger)
 
 
 def test_a_read_from_a_rung_sees_an_event_that_was_changed_and_hashed_again(index, location):
-    with raw_sql(location, triggers=False) as execute:
-        query = "SELECT originator_version, topic, state FROM ledger_events WHERE needed_until = '2024-05-14'"
-        [(version, topic, state)] = execute(query)
-        state = bytes(state).replace(b"[100", b"[101")
-        digest = sha256(f"TWO\n{version}\n{topic}\n".encode() + state).hexdigest()
-        execute("UPDATE ledger_events SET state = ?, hash = ? WHERE originator_version = ?", state, digest, version)
+    with raw_sql(location) as execute:
+        [(version,)] = execute("SELECT originator_version FROM ledger_events WHERE needed_until = '2024-05-14'")
+    forging.rehash(location, "TWO", version, b"[100", b"[101")
     with pytest.raises(StorageError, match="missing or altered"):
         index.close()
 
@@ -132,13 +123,19 @@ def test_a_level_that_was_published_before_its_facts_fails_even_once_they_arrive
     level = '{"dates":["2024-01-08"],"levels":[1070.00],"unrounded":[1070.0],"software":"any"}'
     forging.append(location, "TWO", "levels-published.v1", level, "2024-01-08")
     forge_price(location, "2024-01-08", 110)
-    assert "has 1070.00 (1070.0) for 2024-01-08, but its facts give 1040.00" in problems_of(ledger)
+    assert "has 1070.00 (1070.0) for 2024-01-08, but its facts give 1040.00" in forging.findings(ledger)
 
 
 def test_a_late_price_that_changes_a_published_level_needs_an_approval(ledger, location):
     two_shares(ledger).propose("prices", price("2024-01-05", "AAA", 105), reason="Wrong").approve(**RESTATE)
     forge_price(location, "2024-01-03", 103)
-    assert "changes the level of 2024-01-03 with no approval" in problems_of(ledger)
+    assert "changes the level of 2024-01-03 with no approval" in forging.findings(ledger)
+
+
+def test_a_late_price_of_the_last_published_day_needs_an_approval_too(ledger, location):
+    two_shares(ledger)
+    forge_price(location, "2024-01-05", 103)
+    assert "changes the level of 2024-01-05 with no approval" in forging.findings(ledger)
 
 
 def test_reading_stores_no_checkpoint(tmp_path):

@@ -196,3 +196,32 @@ def test_a_close_of_years_is_recorded_in_parts_and_each_note_stays_with_its_day(
     assert parts == [(position, 80, 1), (position, 260, 1), (position, 260, 1)]
     assert list(index.levels().index) == list(days)
     ledger.verify()
+
+
+def test_a_close_can_end_today_but_not_before_the_start(ledger, clock):
+    clock.set("2024-01-02T18:00Z")
+    index = two_shares(ledger, close=False)
+    with pytest.raises(RefusedError, match="starts on 2024-01-02, after 2024-01-01"):
+        index.close("2024-01-01")
+    assert len(index.close("2024-01-02").levels.rows) == 1
+
+
+def test_a_close_waits_only_for_the_gaps_after_its_last_day(ledger):
+    index = two_shares(ledger)
+    index.record("prices", upload("date,AAA,BBB\n2024-01-08,104,\n2024-01-09,104,52\n2024-01-10,,52"))
+    closed = index.close()
+    assert (len(closed.levels.rows), [(str(note.date), note.subject) for note in closed.waiting]) == (
+        2,
+        [("2024-01-10", "AAA")],
+    )
+    index.record("prices", price("2024-01-10", "AAA", 106))
+    assert index.close().levels.rows[0][1] == 5 * 106 + 10 * 52
+
+
+def test_a_close_waits_for_a_member_whose_prices_end_but_not_for_one_that_goes_on_after_a_stop(ledger):
+    index = two_shares(ledger, settings={"guards.max_age_days": 2})
+    index.record("prices", upload("date,AAA,BBB\n2024-01-08,,52\n2024-01-09,104,52\n2024-01-10,104,\n2024-01-12,104,"))
+    assert str(index.close().last_published) == "2024-01-09"
+    index.record("prices", upload("date,AAA,BBB\n2024-01-15,104,52"))
+    with pytest.raises(StoppedError, match="BBB"):
+        index.close()

@@ -4,18 +4,12 @@ from unittest.mock import Mock
 
 import pytest
 
-from indexledger import CheckFailedError, Ledger, StorageError, UnsupportedError, keygen
+from indexledger import Ledger, StorageError, UnsupportedError, keygen
 from indexledger.projections.verification import reading_ahead
-from tests.support.forging import rewrite
+from tests.support.forging import findings, rewrite
 from tests.support.ledgers import hedged_pair, price, raw_sql, two_shares, upload
 
 EVENT = "originator_version ="
-
-
-def findings(ledger, **options):
-    with pytest.raises(CheckFailedError) as failure:
-        ledger.verify(**options)
-    return "\n".join(failure.value.problems)
 
 
 def edit(location, version, old, new):

@@ -195,3 +195,44 @@ def test_levels_agree_with_a_decimal_transcription(seed):
         expected[days[t]] = float(level)
         held = wanted(t) if abs(wanted(t) - held) > given["band_percent"] / 100 else held
     assert scenario.run(through).levels == pytest.approx(expected, rel=1e-12)
+
+
+def two_funds(navs, *, start=START):
+    """A zigzags, and B has `navs`."""
+    definition = define("bond-funds-vt", f"start_date={start}", "method.weights={A = 0.5, B = 0.5}")
+    prices = csv_of("date,A,B", zip(DAYS, ZIGZAG, navs, strict=False))
+    return Scenario(definition, prices=prices, rates=csv_of("date,name,rate", [(d, "EURIBOR3M", 0) for d in DAYS]))
+
+
+@pytest.mark.parametrize("nav", [0, -1])
+def test_a_nav_that_is_not_above_zero_stops(nav):
+    with pytest.raises(StoppedError, match=f"The NAV of B on {NEXT} is {nav}, and must be above zero") as stop:
+        two_funds([100] * 25 + [nav]).run(NEXT)
+    assert "NAV of A" not in str(stop.value)
+
+
+def test_too_little_history_names_only_the_fund_that_lacks_it():
+    with pytest.raises(StoppedError, match=r"1 is missing\. Import earlier NAVs of B as prices"):
+        two_funds([""] + [0.5] * 30, start=DAYS[21]).run(NEXT)
+
+
+def test_a_band_never_keeps_an_exposure_over_a_lowered_cap():
+    scenario = amended(fund([100] * 40, "method.band_percent=20"), DAYS[27], max_exposure_percent=140)
+    assert [exposure(scenario, DAYS[number]) for number in (26, 28)] == [1.5, 1.4]
+
+
+@pytest.mark.parametrize(("cap", "expected"), [(170.1, 1.701), (169.9, 1.5)])
+def test_the_band_is_in_percentage_points(cap, expected):
+    scenario = amended(fund([100] * 40, "method.band_percent=20"), DAYS[27], max_exposure_percent=cap)
+    assert exposure(scenario, DAYS[28]) == pytest.approx(expected)
+
+
+def test_a_rate_that_an_amendment_brings_in_is_held_against_its_own_past():
+    rates = [(date, name, rate) for date in DAYS for name, rate in (("EURIBOR3M", 2), ("OTHER", 12))]
+    scenario = amended(fund(ZIGZAG, rates=csv_of("date,name,rate", rates)), DAYS[27], rate="OTHER")
+    assert not scenario.run(DAYS[30]).breaches
+
+
+def test_a_carried_rate_is_an_input_that_has_not_arrived():
+    (note,) = fund(ZIGZAG, rates=f"date,name,rate\n{START},EURIBOR3M,2").run(DAYS[26]).notes
+    assert (note.date, note.missing) == (DAYS[26], True)
