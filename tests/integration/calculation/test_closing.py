@@ -225,3 +225,26 @@ def test_a_close_waits_for_a_member_whose_prices_end_but_not_for_one_that_goes_o
     index.record("prices", upload("date,AAA,BBB\n2024-01-15,104,52"))
     with pytest.raises(StoppedError, match="BBB"):
         index.close()
+
+
+@pytest.mark.parametrize(("last_day", "publishes"), [("2024-01-07", True), ("2024-01-08", False)])
+def test_an_index_may_lose_its_last_member_only_on_its_last_calculation_day(ledger, last_day, publishes):
+    index = two_shares(ledger, close=False, settings={"method.extraordinary": "remove"})
+    index.record("actions", upload("date,instrument,type\n2024-01-05,AAA,delisting\n2024-01-05,BBB,delisting"))
+    index.terminate(last_day, reason="Nothing is left").approve(by="approver")
+    if publishes:
+        assert index.close().levels.rows[-1][1] == 5 * 104 + 10 * 52
+    else:
+        with pytest.raises(StoppedError, match="stops at 2024-01-05"):
+            index.close()
+
+
+def test_a_close_waits_for_an_exchange_rate_that_ends_but_not_for_one_that_goes_on_after_a_stop(ledger):
+    index = two_shares(ledger, close=False, settings={"guards.max_age_days": 2})
+    index.record("instruments", upload("instrument,currency\nBBB,USD"))
+    index.record("prices", pd.DataFrame({"date": pd.bdate_range("2024-01-08", "2024-01-12"), "AAA": 104, "BBB": 52}))
+    index.record("fx", pd.DataFrame({"date": pd.bdate_range("2024-01-02", "2024-01-04"), "pair": "EURUSD", "spot": 1}))
+    assert str(index.close().last_published) == "2024-01-04"
+    index.record("fx", upload("date,pair,spot\n2024-01-12,EURUSD,1"))
+    with pytest.raises(StoppedError, match="USD"):
+        index.close()

@@ -1,9 +1,11 @@
 """Proposing, judging and restating. The two-share index holds 5 AAA and 10 BBB."""
 
+import json
+
 import pytest
 
 from indexledger import ConflictError, InvalidInputError, NotFoundError, RefusedError, StoppedError
-from tests.support.ledgers import levels_of, price, two_shares, upload
+from tests.support.ledgers import levels_of, price, raw_sql, two_shares, upload
 
 PUBLISHED = ["1000.00", "1010.00", "1020.00", "1040.00"]
 DIVIDEND = "ex_date,instrument,type,amount\n2024-01-04,AAA,special_dividend,2"
@@ -220,3 +222,14 @@ def test_conflicts_can_be_proposed_or_skipped_while_the_rest_is_recorded(ledger)
 def test_an_unknown_proposal_is_named(ledger):
     with pytest.raises(NotFoundError, match="TWO-C9"):
         ledger.correction("TWO-C9")
+
+
+def test_a_restatement_records_the_notes_of_its_own_days(ledger, location):
+    index = two_shares(ledger)
+    index.record("prices", upload("date,AAA,BBB\n2024-01-08,104,\n2024-01-09,104,52\n2024-01-10,104,"))
+    index.close("2024-01-10")
+    index.propose("prices", price("2024-01-10", "AAA", 110), reason="Wrong").approve(by="approver")
+    with raw_sql(location) as execute:
+        ((state,),) = execute("SELECT state FROM ledger_events WHERE topic = 'levels-restated.v1'")
+    notes = json.loads(bytes(state))["data"]["notes"]
+    assert [(note["date"], note["subject"]) for note in notes] == [("2024-01-10", "BBB")]

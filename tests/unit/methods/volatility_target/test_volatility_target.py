@@ -60,6 +60,12 @@ def test_a_rate_over_five_points_from_the_one_before_is_suspect():
     assert "in basis points, it should be 2.1" in breach.text
 
 
+@pytest.mark.parametrize(("rate", "hinted"), [(10, False), (10.1, True), (710, True), (711, False)])
+def test_basis_points_are_suggested_only_for_a_large_rate_that_they_would_explain(rate, hinted):
+    (breach,) = with_rate_on_the_start(rate).run(NEXT).breaches
+    assert ("basis points" in breach.text) == hinted  # over twice the limit of 5, and a hundredth is within 5 of 2.1
+
+
 def test_a_definition_that_was_stored_without_the_rates_guard_only_warns():
     scenario = with_rate_on_the_start(-4)
     definition = replace(scenario.definition, guards=replace(scenario.definition.guards, max_rate_move_points=None))
