@@ -105,6 +105,13 @@ def test_an_edited_rung_is_found_even_if_the_chain_was_rewritten_to_vouch_for_it
     assert "checkpoint of TWO for 2024-05-10 is not what the facts" in forging.findings(ledger)
 
 
+def test_an_edited_rung_is_found_after_a_late_fact_that_leaves_it_standing(index, ledger, location):
+    index.record("prices", price("2024-05-02", "NEW", 20))
+    index.close("2024-05-13")
+    forging.rewrite(location, "TWO", *twice_the_shares(location))
+    assert "checkpoint of TWO for 2024-05-13 is not what the facts" in forging.findings(ledger)
+
+
 def test_a_read_from_a_rung_sees_an_event_that_was_changed_and_hashed_again(index, location):
     with raw_sql(location) as execute:
         [(version,)] = execute("SELECT originator_version FROM ledger_events WHERE needed_until = '2024-05-14'")

@@ -2,6 +2,7 @@
 
 import pytest
 
+from indexledger import CheckFailedError
 from tests.support.forging import append, findings, rehash, rewrite
 from tests.support.ledgers import raw_sql, two_shares
 
@@ -67,3 +68,10 @@ def test_a_close_that_leaves_out_a_calculation_day_is_named(ledger, location):
     for part in (b'"2024-01-03",', b"1010.00,", b"1010.0,"):
         rewrite(location, "TWO", part, b"", only=9)
     assert "publishes 2024-01-04, but the next calculation day was 2024-01-03" in findings(ledger)
+
+
+def test_a_ledger_with_a_broken_link_is_not_exported(ledger, location, tmp_path):
+    rehash(location, "TWO", 6, b'"operator"', b'"somebody"')
+    with pytest.raises(CheckFailedError, match="does not hold the hash of event 6"):
+        ledger.index("TWO").export(tmp_path / "two.zip")
+    assert not (tmp_path / "two.zip").exists()
