@@ -41,7 +41,7 @@ def test_a_member_that_is_listed_again_for_a_later_day_is_no_newcomer(ledger, lo
 def test_a_company_that_was_spun_off_is_no_newcomer(ledger, location):
     index = shares(ledger, "X", "P")
     index.record("actions", upload(f"{ACTIONS}{WEEK[2]},P,spin_off,,1,1,1,CHILD,"))
-    closed(index, P=10, CHILD=1)
+    closed(index, P=lambda day: 10 if day < WEEK[2] else 9, CHILD=1)
     forge_prices(location, CHILD=1.2)
     assert UNAPPROVED in findings(ledger)
 
