@@ -17,6 +17,11 @@ class Note(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     missing: bool = False
     """An input for this day has not arrived. A close without `--through` does not end on such a day."""
 
+    @property
+    def sentence(self) -> str:
+        """The text may end with someone's reason, which may have its own stop."""
+        return self.text if self.text.endswith((".", "?", "!")) else f"{self.text}."
+
 
 class Breach(Struct, frozen=True, forbid_unknown_fields=True):
     """A suspect input. The calculation goes on, but the close stops unless someone accepts it."""

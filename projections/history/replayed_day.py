@@ -47,7 +47,7 @@ class ReplayedDay:
 
     def details(self) -> LastDay:
         if self.last_day is None:
-            why = " ".join(f"{note.text}." for note in self.notes()) or "It is not a calculation day."
+            why = " ".join(note.sentence for note in self.notes()) or "It is not a calculation day."
             raise NotFoundError(f"{self.index.id} has no level on {self.day}. {why}")
         return self.last_day
 

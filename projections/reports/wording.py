@@ -39,4 +39,4 @@ def some(names: Sequence[str]) -> str:
 
 
 def note_lines(notes: Sequence[Note]) -> list[str]:
-    return [f"{note.type} on {note.date}: {note.text}." for note in notes]
+    return [f"{note.type} on {note.date}: {note.sentence}" for note in notes]

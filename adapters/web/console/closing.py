@@ -63,9 +63,7 @@ def preview(request: Call, ids: Text = None, through: Text = None, dry_run: Flag
         seen=_digest(suspect),
         stops=_findings([(one.index, _stop(one.index, one.message, one.problems)) for one in trial.failed]),
         waiting=_findings([(one.index, (line,)) for one in trial.closed for line in gaps(one.waiting)]),
-        notes=_findings(
-            [(one.index, (f"{x.date}: {x.text.removesuffix('.')}.",)) for one in trial.closed for x in one.notes]
-        ),
+        notes=_findings([(one.index, (f"{x.date}: {x.sentence}",)) for one in trial.closed for x in one.notes]),
     )
 
 

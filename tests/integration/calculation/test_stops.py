@@ -53,6 +53,14 @@ def test_the_eleventh_day_on_which_no_member_has_a_price_stops_however_the_days_
     ledger.verify()
 
 
+@pytest.mark.parametrize(("reason", "shown"), [("Seen", "Seen."), ("Seen.", "Seen."), ("Why not?", "Why not?")])
+def test_the_reason_for_a_suspect_price_is_shown_with_one_stop(ledger, cli, reason, shown):
+    index = two_shares(ledger)
+    index.record("prices", upload("date,AAA,BBB\n2024-01-08,10400,52"))
+    index.close(accept=reason)
+    assert f"): {shown}\n" in cli("explain", "TWO", "2024-01-08").out
+
+
 @each_method
 def test_a_row_dated_a_month_too_late_publishes_no_stale_levels(ledger, template):
     index = closed_index(ledger, template)

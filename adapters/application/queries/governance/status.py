@@ -167,8 +167,8 @@ def gaps(notes: list[Note]) -> list[str]:
     first = [note for note in notes if note.date == notes[0].date]
     if first and all(note.subject for note in first) and (len(first) > 1 or first[0].type == "fallback"):
         return [f"{first[0].date} waits for {some([note.subject for note in first])}."]
-    return [f"{note.date}: {note.text}." for note in first]
+    return [f"{note.date}: {note.sentence}" for note in first]
 
 
 def _warnings(notes: Sequence[Note], day: dt.date | None) -> list[str]:
-    return [f"{note.text}." for note in notes if note.type == "warning" and note.date == day]
+    return [note.sentence for note in notes if note.type == "warning" and note.date == day]

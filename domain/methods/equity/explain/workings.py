@@ -37,7 +37,7 @@ def workings(context: Context, close: Close, notes: list[Note]) -> Workings:
         page.add_level(close.valuation)
     else:
         page.steps.append(f"On the start date, level = start_level = {figure(close.level)}")
-    page.steps += [f"Fallback: {note.text}." for note in notes if note.type == "fallback"]
+    page.steps += [f"Fallback: {note.sentence}" for note in notes if note.type == "fallback"]
     if close.removal:
         page.add_removal(close.removal)
     if close.composition:
