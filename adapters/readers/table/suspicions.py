@@ -20,6 +20,7 @@ _SIGNS = {
     "rates": ("name", "rate"),
 }
 """Headers of our own that give a file's kind away."""
+_GIVES_WAY_TO = {"ask": "price", "forward_points": "forward_1m"}
 _COULD_PASS_FOR = {
     "prices": ("actions",),
     "members": ("actions", "shares", "prices", "instruments", "rates", "cpi"),
@@ -151,6 +152,13 @@ def about_unread_columns(headers: Headers, places: Mapping[str, int], read: Coll
         yield f"These columns are not read: {body.listed(spare)}. --column NAME=HEADER takes one."
     if kind == "actions" and (spare := headers.meaning("dividend split per", unread)):
         yield f"These columns are not used beside a column of types: {body.listed(spare)}."
+    for name, beside in _GIVES_WAY_TO.items():
+        if beside in places and name not in headers.stated and (spare := headers.meaning(name, unread)):
+            wanted = ("bid", [*headers.meaning("bid"), places[beside]][0]) if name == "ask" else (name, spare[0])
+            yield (
+                f"The column '{body.title(spare[0])}' is not used beside '{body.title(places[beside])}'. To use it, "
+                f"give {body.flag(*wanted)}."
+            )
     if (
         kind == "prices"
         and headers.meaning("dividend")

@@ -248,3 +248,25 @@ def test_too_many_cells_are_refused_before_they_are_parsed(monkeypatch):
 def test_limits_hold_for_nested_formats(content, limit, monkeypatch):
     monkeypatch.setattr(limits, "ELEMENTS", 1_000)
     assert f" {limit}." in refusal(content, "prices").message
+
+
+@pytest.mark.parametrize(
+    ("kind", "text", "column", "field", "value"),
+    [
+        ("prices", f"{LONG},ask\n{DAY},A,99,101", ("bid", "price"), "ask", "101"),
+        ("prices", f"date,ISIN,Close,Offer\n{DAY},A,99,101", ("bid", "Close"), "ask", "101"),
+        ("fx", f"date,pair,spot,forward_1m,forward_points\n{DAY},EURUSD,1.1,,20", ("forward_points",) * 2, "forward_1m", "1.102"),
+    ],
+)  # fmt: skip
+def test_a_column_that_gives_way_to_another_is_named_with_the_flag_that_uses_it(kind, text, column, field, value):
+    (said,) = reading(text, kind).warnings
+    assert "is not used beside" in said
+    assert f"--column '{'='.join(column)}'" in said
+    assert not reading(text, kind, columns=dict([column])).warnings
+    (fact,) = facts(text, kind, columns=dict([column]))
+    assert getattr(fact, field) == Decimal(value)
+
+
+def test_an_ask_beside_a_chosen_close_points_to_the_files_own_bid():
+    (said,) = reading(f"date,ISIN,Close,Bid,Ask\n{DAY},A,100,99,101", columns={"price": "Close"}).warnings
+    assert "--column 'bid=Bid'" in said
